@@ -1514,6 +1514,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Model's error: mean ±{mean}, σ ±{sd} {unit}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Modes</source>
       <translation type="unfinished" />
     </message>

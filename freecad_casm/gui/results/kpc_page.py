@@ -63,6 +63,10 @@ class KpcPage:
         if span := words.interval(kpc, "capability"):
             low, high = (local(wording.figure(end, 2)) for end in span)
             lines.append(tr("95% interval of Cpk: {low} to {high}").format(low=low, high=high))
+        if error := kpc.get("model_error"):  # an older result lacks the key
+            mean, sd = (length(error[key], kpc["sd"]) for key in ("mean", "sd"))
+            text = tr("Model's error: mean ±{mean}, σ ±{sd} {unit}")
+            lines.append(text.format(mean=mean, sd=sd, unit=length_unit()))
         if words.by_clements(kpc):
             lines.append(tr("Its Cpk is Clements' percentile index."))
         if kpc["sd"] and not kpc["histogram"]:

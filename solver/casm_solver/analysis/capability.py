@@ -8,7 +8,7 @@ from casm_solver.analysis.intervals import Figures
 from casm_solver.analysis.pearson import Pearson, fit_pearson
 from casm_solver.analysis.statistics import NO_SCATTER, Moments, outside
 from casm_solver.base.errors import StudyError
-from casm_solver.study.schema import Kpc, Run
+from casm_solver.study.schema import Kpc
 
 PERCENTS = (0.135, 2.5, 50, 97.5, 99.865)
 SHARES = np.array(PERCENTS) / 100
@@ -78,27 +78,6 @@ def _tail(kpc: Kpc, moments: Moments, curve: Pearson | None) -> float | None:
     # The curve may reach below zero, where no magnitude is.
     lower = None if kpc.measure == "magnitude" and (kpc.lower or 0) <= 0 else kpc.lower
     return float((0 if lower is None else curve.cdf(lower)) + (0 if kpc.upper is None else curve.sf(kpc.upper)))
-
-
-def verdict(kpc: Kpc, figures: Figures, run: Run, sampled: bool) -> Figures:
-    """Whether a KPC passes: its keys "capability", "passes" and "certain".
-
-    Cpk decides. Clements' index decides instead for a magnitude, if the run asks for it, and where Cpk passes while
-    Clements' index fails for certain, as with a heavy tail.
-    """
-    if not kpc.has_limits or figures["sd"] is None:
-        return {"capability": None, "passes": None, "certain": None}
-    intervals, min_cpk = figures["intervals"] or {}, run.min_cpk
-    index, span = figures["cpk"], intervals.get("cpk")
-    clements, clements_span = figures["clements"]["cpk"], intervals.get("clements", {}).get("cpk")
-    if clements is not None:
-        fails_for_certain = (clements_span or [clements])[-1] < min_cpk * (1 - 1e-4) and clements < index
-        if kpc.measure == "magnitude" or run.index == "percentile" or (fails_for_certain and index >= min_cpk):
-            index, span = clements, clements_span
-    if index is None:
-        return {"capability": None, "passes": figures["out_of_spec"] == 0, "certain": True}
-    certain = not span[0] < min_cpk < span[1] if span else not sampled
-    return {"capability": index, "passes": index >= min_cpk, "certain": certain}
 
 
 def histogram(samples: np.ndarray, moments: Moments) -> Figures | None:

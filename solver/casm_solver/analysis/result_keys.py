@@ -138,8 +138,10 @@ class KpcResult(TypedDict):
         `index = "percentile"`, and where `cpk` passes while Clements' index fails over its whole interval.
     passes: `capability` ≥ `min_cpk`. Without scatter, whether it is within its limits. `null` without limits, or for
         one sample.
-    certain: False if the interval of `capability` holds `min_cpk`, or the samples are too few for one. It says nothing
-        of the model's error.
+    certain: False if the interval of `capability`, widened by `model_error`, holds `min_cpk`, or if the samples are too
+        few for an interval.
+    model_error: The estimated error of `mean` and `sd`, from what the run left out; `null` if the run did not estimate
+        it. An older result does not have this key.
     out_of_spec: The share outside the limits. For `monte-carlo` it is counted; if no sample was bad it is the fitted
         tail, at most the samples' bound, and at least the normal tail unless the samples are plainly not normal. Other
         methods give the fitted tail, or for a magnitude count assemblies drawn from their own simple model.
@@ -177,6 +179,7 @@ class KpcResult(TypedDict):
     capability: float | None
     passes: bool | None
     certain: bool | None
+    model_error: "ModelError | None"
     out_of_spec: float | None
     fitted_out_of_spec: float | None
     bad_samples: int | None
@@ -187,6 +190,17 @@ class KpcResult(TypedDict):
     stations: dict[str, Spread]
     check: "MethodCheck | None"
     intervals: Intervals
+
+
+class ModelError(TypedDict):
+    """The model's error
+
+    mean, sd: By how much each of these two figures of the KPC may be off, to either side. The KPC's `intervals` do not
+        include it.
+    """
+
+    mean: float
+    sd: float
 
 
 class MeanShift(TypedDict):

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 import scipy
 
-from casm_solver.analysis.capability import fitted, verdict
+from casm_solver.analysis.capability import fitted
 from casm_solver.analysis.contributors import mean_shifts
 from casm_solver.analysis.estimate import Estimate
 from casm_solver.analysis.intervals import Figures
@@ -17,6 +17,7 @@ from casm_solver.analysis.result_keys import RESULT_FORMAT, Pattern, RmsResult, 
 from casm_solver.analysis.statistics import Moments
 from casm_solver.analysis.stresses import stresses, yield_warnings
 from casm_solver.analysis.surfaces import Surface
+from casm_solver.analysis.verdict import verdict
 from casm_solver.base.version import VERSION
 from casm_solver.process.model import Model
 from casm_solver.process.simulation import Simulator
@@ -74,7 +75,7 @@ def summarise(
 
 
 def _kpc(kpc: Kpc, model: Model, estimate: Estimate, shift: Figures | None) -> Figures:
-    figures: Figures = {"bad_samples": None, "check": None} | estimate.kpcs[kpc.name]
+    figures: Figures = {"bad_samples": None, "check": None, "model_error": None} | estimate.kpcs[kpc.name]
     curve = fitted(Moments(*(figures[key] for key in ("mean", "sd", "skewness", "kurtosis"))))
     placed = next(placed for placed in model.kpcs if placed.kpc is kpc)
     if shift:  # only what is left of the mean is sampled

@@ -87,7 +87,7 @@ def _article(number: int, name: str, summary: Summary, histograms: Histograms | 
     where = ["On ", named(kpc["part"]), f" at {triple(kpc['at'], 1)}."]
     if kpc["measure"] == "magnitude":
         where.append(" It measures the length of the deviation in space.")
-    causes = [_mean_shift(kpc), _stations(kpc)]
+    causes = [_model_error(kpc), _mean_shift(kpc), _stations(kpc)]
     if kpc["sd"]:
         picture = image("svg+xml", histograms.svg(kpc), f"The distribution of {name}") if histograms else None
         chart = tag("figure", picture, note(_caption(kpc, samples)) if picture else None, note(*_check(kpc)))
@@ -133,6 +133,14 @@ def _figures(kpc: Summary, samples: int | None) -> Html:
         rows.append(["out of spec", words_of_share.partition(", ")[0], share_span(span) if span else ""])
     columns = 3 if kpc["intervals"] else 2
     return table(["", "value", "95% interval"][:columns], (row[:columns] for row in rows))
+
+
+def _model_error(kpc: Summary) -> Html | None:
+    error = kpc.get("model_error")  # an older result lacks the key
+    if error is None:
+        return None
+    mean, sd = (figure(error[key], decimals(kpc["sd"])) for key in ("mean", "sd"))
+    return note(f"The model's own error is about ±{mean} mm in the mean and ±{sd} mm in σ. No interval includes it.")
 
 
 def _contributors(kpc: Summary) -> Html:
