@@ -31,14 +31,18 @@ def influence(process: Simulator, work: Work) -> tuple[Additive, Outcome]:
 
 def linear(process: Process, work: Work) -> Estimate:
     """The linear method: influence coefficients, with rests and force guns as they are in the mean assembly."""
-    lifts_off = not process.is_linear
-    additive, outcome = influence(process.linearised() if lifts_off else process, work)
-    if lifts_off:
+    additive, outcome = influence(linear_stand_in(process), work)
+    if process.lifts_off:
         outcome.warnings.append(
             "The linear method keeps each rest and force gun as it is in the mean assembly, pressed on or clear. "
             "Use monte-carlo if a part can lift off."
         )
-    return _estimate(process, additive, outcome, _LINEAR_CHECKS, work, "Use monte-carlo." if lifts_off else "")
+    return _estimate(process, additive, outcome, _LINEAR_CHECKS, work, "" if process.is_linear else "Use monte-carlo.")
+
+
+def linear_stand_in(process: Process) -> Process:
+    """The linear process that comes nearest to a process with rests, force guns or play."""
+    return (process.linearised() if process.lifts_off else process).with_linear_play()
 
 
 def quick(rigid_areas: Simulator, process: Process, work: Work) -> Estimate:
@@ -54,7 +58,12 @@ def quick(rigid_areas: Simulator, process: Process, work: Work) -> Estimate:
 
 
 def edr(process: Process, work: Work) -> Estimate:
-    """The method of eigenvector dimension reduction (Hashemian and Imani).
+    """The method of eigenvector dimension reduction (Hashemian and Imani)."""
+    return edr_of(process.with_linear_play(), process, work)
+
+
+def edr_of(process: Simulator, whole: Simulator, work: Work) -> Estimate:
+    """EDR's estimate from a process, checked against the `whole` one that it stands in for.
 
     Each pattern is solved at its two outer nodes first, and at the inner two unless it has proved small at every KPC.
     """
@@ -70,7 +79,7 @@ def edr(process: Process, work: Work) -> Estimate:
         for number in large:
             curves[number] = replace(curves[number], nodes=np.r_[curves[number].nodes, curves[number].nodes * _INNER])
     mend = "Contact couples the patterns more than edr can follow: use monte-carlo."
-    estimate = _estimate(process, Additive(model, curves), outcome, CHECKS, work, mend)
+    estimate = _estimate(whole, Additive(model, curves), outcome, CHECKS, work, mend)
     estimate.extras["edr"] = {"patterns": len(curves), "with_four_points": len(large)}
     return estimate
 
@@ -94,7 +103,7 @@ def _large(model: Model, curves: Sequence[Curve], outcome: Outcome) -> list[int]
     return np.sort(order[np.cumsum(worst[order]) > _NEGLIGIBLE]).tolist()
 
 
-def _estimate(process: Process, additive: Additive, outcome: Outcome, count: int, work: Work, mend: str) -> Estimate:
+def _estimate(process: Simulator, additive: Additive, outcome: Outcome, count: int, work: Work, mend: str) -> Estimate:
     """Takes the figures from an additive model, and checks them against `count` samples of the process."""
     model, solved, keys = process.model, outcome.figures, process.model.final_keys.values()
     checks, checked = joint_check(process, lambda x: {k: additive.predict(solved[k], x) for k in keys}, count, work)

@@ -27,13 +27,15 @@ def steps_of(study: Study, station: str) -> list[str]:
     return [PLACE, CLAMP, *(f"{WELD} {order}" for order in orders), RELEASE] if orders else [PLACE, CLAMP]
 
 
-def named_states(process: Process, free_values: np.ndarray, station: str) -> Iterator[tuple[str, Step, State]]:
+def named_states(
+    process: Process, draws: np.ndarray, free_values: np.ndarray, station: str
+) -> Iterator[tuple[str, Step, State]]:
     """Solves the process, and yields the station's steps from "clamp" on with their names and states.
 
-    Until the first weld step, `free_values` are those that enter the station.
+    Until the first weld step, `free_values` are those that enter the station, apart from the play of its pins.
     """
     is_first = True
-    for step, state in process.states(free_values):
+    for step, state in process.states(free_values, draws):
         plan = step.plan
         if plan.station != station:
             continue
@@ -46,7 +48,7 @@ def named_states(process: Process, free_values: np.ndarray, station: str) -> Ite
         is_first = False
 
 
-def placed_state(model: Model, clamped: Plan, free_values: np.ndarray) -> tuple[Step, State, str]:
+def placed_state(model: Model, clamped: Plan, draws: np.ndarray, free_values: np.ndarray) -> tuple[Step, State, str]:
     """Solves the step "place": the parts on their locators before the clamps close.
 
     If some clamps must be closed to hold the parts, the note that is returned says so. The run never solves this state:
@@ -54,10 +56,12 @@ def placed_state(model: Model, clamped: Plan, free_values: np.ndarray) -> tuple[
     """
     clamps = [x for x in model.locators if x.locator.station == clamped.station and x.locator.kind == "clamp"]
     others = clamped.holding[~np.isin(clamped.holding, joined(*(x.rows for x in clamps)))]
+    locating, entering = joined(*(x.rows for x in model.locators)), free_values.copy()
+    entering[locating] = model.free_values(draws)[locating]  # the clamped step has moved the pins in their play
 
     def solve(closed: list[PlacedLocator]) -> tuple[Step, State]:
         plan = replace(clamped, holding=joined(others, *(x.rows for x in closed)))
-        return next(Process(model, [plan]).states(free_values.copy()))
+        return next(Process(model, [plan]).states(entering.copy(), draws))
 
     if not clamps:
         return *solve([]), "The station has no clamp, so this is the clamped state too."

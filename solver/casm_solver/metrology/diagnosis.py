@@ -134,7 +134,8 @@ def _ranked(
     work: Work,
 ) -> dict[str, Any]:
     """The shifted and the loose tools that would explain `values` (KPCs, assemblies), the likeliest first."""
-    free = process.model.free_values(draws[:, : 1 if process.is_linear else _FOR_A_SIGNATURE])
+    draws = draws[:, : 1 if process.is_linear else _FOR_A_SIGNATURE]
+    free = process.model.free_values(draws)
 
     def means(change: np.ndarray | float) -> np.ndarray:
         rows = process.kpc_rows(draws, free + change)

@@ -19,6 +19,8 @@ from casm_solver.variation.sampling import BLOCK, blocks
 from casm_solver.variation.sources import Source
 from casm_solver.variation.tools import tool_sources
 
+_FITTING_SAMPLES = 128  # for the stand-in for play, which only has to rank designs
+
 Values = dict[str, np.ndarray]  # the rows of each KPC, with one column for each sample
 
 
@@ -56,7 +58,7 @@ class Reanalysis:
     def process(self, variant: Variant, with_contact: bool = True) -> Process:
         """Sets up a variant, with only those steps that its KPCs and its checks need.
 
-        Without contact, rests and force guns hold both ways, which makes it linear.
+        Without contact, rests and force guns hold both ways and play has its stand-in, which makes it linear.
         """
         model = self._model_of(variant)
         touching = joined(*(contact.rows for contact in model.contacts))
@@ -68,7 +70,7 @@ class Reanalysis:
         # solved only if it makes joints or KPCs are read in its station.
         read = set(model.last_station.values())
         process.steps = [x for x in process.steps if x.plan.closing or x.is_loose or x.plan.station in read]
-        return process
+        return process if with_contact else process.with_linear_play(_FITTING_SAMPLES)
 
     def values(self, process: Process, start: int = 0, stop: int | None = None) -> Values:
         """The KPCs in the samples from `start` to `stop`. `stop` is `self.samples` if None, and may be larger."""

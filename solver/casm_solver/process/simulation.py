@@ -1,6 +1,7 @@
 """Takes a batch of assemblies through every step of every station."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Protocol
 
@@ -10,10 +11,13 @@ from casm_solver.base.errors import about
 from casm_solver.base.parallel import ALONE, Work
 from casm_solver.mechanics.condense import CondensedPart
 from casm_solver.mechanics.plan import Plan
+from casm_solver.mechanics.play import PlaySolver
 from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State, Step
+from casm_solver.process.linear_play import FITTING_SAMPLES, Fitting, LinearPlay, fitting_draws
 from casm_solver.process.model import Model
 from casm_solver.process.outcome import Key, Outcome, StrainedState
+from casm_solver.process.pins import drawn_offsets, plays_of
 from casm_solver.study.named import table_of
 
 _SQUEEZE = 0.01  # mm by which tools may press two sheets through each other unremarked
@@ -39,25 +43,36 @@ class Process:
         self.model = model
         plans = model.plans if plans is None else plans
         self.steps = work.collect("Preparing stations", self._step, plans)
+        self.plays: Mapping[Step, PlaySolver] = plays_of(model, self.steps)
 
     def _step(self, plan: Plan) -> Step:
         with about(plan):
             return Step(plan, self.model.parts, self.model.owners)
 
     @property
+    def lifts_off(self) -> bool:
+        """Whether some step has contact, rests or tools that only push."""
+        return any(len(step.plan.pushing) for step in self.steps)
+
+    @property
     def is_linear(self) -> bool:
-        """Whether the figures are linear in the errors: no step has contact, rests or tools that only push."""
-        return not any(len(step.plan.pushing) for step in self.steps)
+        """Whether the figures are linear in the errors: nothing lifts off, and no pin has play that can bind."""
+        return not self.lifts_off and not self.plays
 
-    def states(self, free_values: np.ndarray) -> Iterator[tuple[Step, State]]:
-        """Solves the steps in turn, and yields each with its state.
+    def states(self, free_values: np.ndarray, draws: np.ndarray) -> Iterator[tuple[Step, State]]:
+        """Solves the steps in turn, and yields each with its state. `draws` are those that `free_values` stem from.
 
-        It changes `free_values` as it goes: a joint takes the state in which it is made for its new zero.
+        It changes `free_values` as it goes: pins find their place in their play, and a joint takes the state in which
+        it is made for its new zero.
         """
         guess = np.zeros_like(free_values)
+        offsets = drawn_offsets(self.model, draws) if self.plays else None
         for step in self.steps:
             with about(step.plan):
-                state = step.solve(free_values, guess)
+                if offsets and step in self.plays:
+                    state = self.plays[step].solve(free_values, guess, offsets)
+                else:
+                    state = step.solve(free_values, guess)
             frozen = joined(*(joint.frozen for joint in step.plan.closing))
             free_values[frozen] -= state.values[: len(frozen)]
             guess[step.plan.pushing] = state.forces[step.plan.pushing]
@@ -69,9 +84,11 @@ class Process:
         `draws` is (variables, samples). `free_values` takes the place of the y₀ that follows from them.
         """
         outcome = Outcome()
-        for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values):
+        for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values, draws):
             plan = step.plan
             outcome.warnings += self._remarks(plan, state)
+            if isinstance(play := self.plays.get(step), LinearPlay):
+                outcome.warnings += play.warnings()
             self._read_forces(plan, state.forces, outcome)
             outcome.figures |= {("kpc", kpc.name, plan.station): rows for kpc, rows in step.kpc_values(state)}
             for name, part in zip(plan.parts, step.parts, strict=True):
@@ -83,7 +100,7 @@ class Process:
     def kpc_rows(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> dict[str, np.ndarray]:
         """The rows of each KPC in a batch of samples. It is `simulate` without the forces and the parts, and faster."""
         found: dict[str, np.ndarray] = {}
-        for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values):
+        for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values, draws):
             found |= {kpc.name: rows for kpc, rows in step.kpc_values(state)}
         return {name: found[name] for name in self.model.last_station}
 
@@ -138,12 +155,24 @@ class Process:
 
     def linearised(self) -> "Process":
         """The process in which each rest and electrode stays as it is in the mean assembly: pressed on, or clear."""
-        plans = []
-        for step, state in self.states(self.model.free_values(np.zeros((self.model.variables, 1)))):
+        plans, draws = [], np.zeros((self.model.variables, 1))
+        for step, state in self.states(self.model.free_values(draws), draws):
             plan = step.plan
             pressed = plan.pushing[(state.forces[plan.pushing, 0] > 0) & (state.gaps[:, 0] < 1e-6)]
             plans.append(replace(plan, holding=joined(plan.holding, pressed), pushing=joined()))
         return Process(self.model, plans)
+
+    def with_linear_play(self, samples: int = FITTING_SAMPLES) -> "Process":
+        """The process with a linear stand-in for the play of its pins, which is fitted to so many `samples`."""
+        if not self.plays:
+            return self
+        fittings = {step: Fitting(play) for step, play in plays_of(self.model, self.steps).items()}
+        process = copy(self)
+        process.plays = fittings
+        for draws in fitting_draws(self.model, samples):
+            process.kpc_rows(draws)
+        process.plays = {step: fitting.fitted() for step, fitting in fittings.items()}
+        return process
 
 
 def _strains(part: CondensedPart, forces: np.ndarray, plan: Plan) -> dict[tuple[str, str], StrainedState]:

@@ -1,13 +1,13 @@
 """Views of a run that it does not gather itself: a station, one source, contact, and one assembly step by step."""
 
 from collections import defaultdict
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from casm_solver.analysis.fields import surfaces_of
 from casm_solver.analysis.frames import Frame, Request
-from casm_solver.analysis.linear import edr, influence
+from casm_solver.analysis.linear import edr_of, influence, linear_stand_in
 from casm_solver.analysis.statistics import RunningMoments
 from casm_solver.analysis.stepping import CLAMP, PLACE, named_states, placed_state
 from casm_solver.analysis.touching import Touching
@@ -16,7 +16,7 @@ from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State, Step
 from casm_solver.process.model import Model
 from casm_solver.process.outcome import Outcome, measured
-from casm_solver.process.simulation import Process, Simulator
+from casm_solver.process.simulation import Simulator
 from casm_solver.runner.record import Record
 from casm_solver.runner.replay import Replay
 
@@ -70,10 +70,11 @@ def _scatter(replay: Replay, request: Request) -> dict[str, Frame]:
     if method == "monte-carlo":
         moments = _sampled(replay, _OneSource(simulator, varying))
     elif method == "edr":
-        moments = edr(cast(Process, _OneSource(simulator, varying)), replay.work).parts
+        alone = _OneSource(replay.process.with_linear_play(), varying)
+        moments = edr_of(alone, alone, replay.work).parts
     else:
-        if method == "linear" and not replay.process.is_linear:
-            simulator = replay.process.linearised()
+        if method == "linear":
+            simulator = linear_stand_in(replay.process)
         additive, outcome = influence(_OneSource(simulator, varying), replay.work)
         moments = {name: additive.mean_and_root(rows) for name, rows in outcome.parts.items()}
     # The other sources' columns are zero, and each would cost a solve.
@@ -109,7 +110,7 @@ def _contact(replay: Replay, request: Request) -> dict[str, Frame]:
 
     def solve(draws: np.ndarray) -> dict[tuple[str, ...], np.ndarray]:
         sums: dict[tuple[str, ...], np.ndarray] = {("draws",): draws.sum(axis=1)}
-        for label, step, state in named_states(replay.process, model.free_values(draws), request.station or ""):
+        for label, step, state in named_states(replay.process, draws, model.free_values(draws), request.station or ""):
             for name, nodes in touching.items():
                 sums["touches", label, name] = nodes.count(step.plan, state)
                 sums["loads", label, name] = step.loading(state, name).sum(axis=1, keepdims=True)
@@ -143,8 +144,8 @@ def _sample(replay: Replay, request: Request) -> dict[str, Frame]:
         return Frame(_along_normals(model, moved), moved, kpcs, note, [rows[0] in acting for rows in tools])
 
     frames, free_values = {}, model.free_values(draws[:, None])
-    for label, step, state in named_states(replay.process, free_values, request.station or ""):
+    for label, step, state in named_states(replay.process, draws[:, None], free_values, request.station or ""):
         if label == CLAMP:
-            frames[PLACE] = frame(*placed_state(model, step.plan, free_values))
+            frames[PLACE] = frame(*placed_state(model, step.plan, draws[:, None], free_values))
         frames[label] = frame(step, state)
     return frames
