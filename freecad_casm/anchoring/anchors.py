@@ -11,7 +11,7 @@ from freecad_casm.anchoring.edges import Lost
 from freecad_casm.geometry.vectors import cross, length_of
 
 Place = dict[str, Any]  # those of a tag's keys that can follow
-POINTS = ("at", "zero_at", "candidates", "keep_out")
+POINTS = ("at", "zero_at", "candidates", "keep_out", "datums")
 KEYS = (*POINTS, "direction", "along", "zero_along", "diameter")
 _TRAIL = 8
 _PIN_CLEARANCE = 1.0  # mm: a pin this near to its hole's size, besides its play, is as large as the hole
@@ -53,7 +53,8 @@ def parsed(held: Any) -> Anchor | None:
 def place_of(values: dict[str, Any]) -> Place:
     """Picks from a tag's values those keys that can follow a change of shape."""
     is_pin = values.get("kind") in ("hole", "slot") and "diameter" in values
-    return {name: values[name] for name in KEYS if values.get(name) and (name != "diameter" or is_pin)}
+    place = {name: values[name] for name in KEYS if values.get(name) and (name != "diameter" or is_pin)}
+    return {name: value for name, value in place.items() if not isinstance(value, str)}  # datums may be a word
 
 
 def _numbers(value: Any) -> list[float]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from casm_solver.base.errors import StudyError
-from casm_solver.study.values import Flag, Integer, ListOf, Number, ValueType, Vector
+from casm_solver.study.values import Flag, Integer, ListOf, ListOrWord, Number, ValueType, Vector
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -50,6 +50,8 @@ def from_text(kind: ValueType, text: str, mark: str = ".", convert: Convert | No
     if isinstance(kind, Number):
         mark = "" if isinstance(kind, Integer) else mark
         return _quantity(text, mark, convert) if convert else _number(text, mark)
+    if isinstance(kind, ListOrWord) and text.isalpha():
+        return text.lower()
     if isinstance(kind, ListOf) and text.lower() == _EMPTY_LIST:
         return []
     if isinstance(kind, Vector | ListOf):

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from casm_solver.base.errors import StudyError
+from casm_solver.study.scatter import FIXTURE
 from freecad_casm.anchoring import update
 from freecad_casm.base.arguments import check_document, described, path_of
 from freecad_casm.document import saving, upkeep
@@ -56,7 +57,12 @@ def add_kpc(study: Any, **keys: Any) -> Any:
 
 
 def add_variation(study: Any, **keys: Any) -> Any:
-    """Adds a part's variation with the keys of [[variation]], and returns it."""
+    """Adds a part's variation with the keys of [[variation]], and returns it.
+
+    A profile with neither `datums` nor a `correlation_length` counts from the part's fixture.
+    """
+    if keys.get("kind") == "profile" and keys.get("correlation_length") is None:
+        keys = {"datums": FIXTURE} | keys
     return add_item(study, "variation", keys)
 
 

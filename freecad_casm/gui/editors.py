@@ -8,7 +8,7 @@ import FreeCAD
 
 from casm_solver.base.errors import StudyError, about
 from casm_solver.study.keys import REQUIRED, Key, Table, keys_of
-from casm_solver.study.values import Choice, Flag, ListOf, Number, Reference, Text, Vector
+from casm_solver.study.values import Choice, Flag, ListOf, ListOrWord, Number, Reference, Text, Vector
 from freecad_casm.gui import relevance
 from freecad_casm.gui.figures import Figures
 from freecad_casm.gui.qt import QtWidgets, main_window, tooltip, tr
@@ -265,5 +265,7 @@ def _editor(declared: Key, names: Mapping[str, Sequence[str]], changed: Changed)
         return Several([Menu(options, changed) for _ in range(kind.longest)], QtWidgets.QVBoxLayout())
     if isinstance(kind, ListOf) and not isinstance(kind.item, Number):
         advice = tr("x y z on each line") if isinstance(kind.item, Vector) else tr("one row on each line")
+        if isinstance(kind, ListOrWord):
+            advice = tr("{word}, or {list}").format(word=kind.word, list=advice)
         return Rows(kind, changed, advice, declared.unit)
     return Line(kind, changed, "", declared.unit, None if declared.default is REQUIRED else declared.default)

@@ -11,6 +11,7 @@ from casm_solver.base.limits import SCAN_BYTES
 from casm_solver.base.names import free_name
 from casm_solver.base.replacing import check_writable, copy_together
 from casm_solver.formats.escapes import file_stem
+from casm_solver.study.scatter import CUT_KINDS
 from freecad_casm.base.job import Step
 from freecad_casm.jobs.study_job import StudyJob, check_still_there
 from freecad_casm.objects import items, tree
@@ -68,7 +69,8 @@ class VariationJob(MetrologyJob):
         # A relative path lets the document and its tables travel together.
         written = table.relative_to(home) if study.Document.FileName and table.is_relative_to(home) else table
         values = items.checked(study, "variation", summary["variation"] | self._keys | {"table": written.as_posix()})
-        for other in (x for x in self._snapshot.tables["variation"] if x["part"] == part and x["kind"] != "hole"):
+        shapes = [x for x in self._snapshot.tables["variation"] if x["part"] == part and x["kind"] not in CUT_KINDS]
+        for other in shapes:
             summary["warnings"].append(
                 f'Variation "{other["name"]}" of this part adds to it. Remove it if it was a guess.'
             )

@@ -50,7 +50,7 @@ def _spatial_keys(role: str) -> list[Key]:
 def _moved(role: str, values: dict[str, Any], frame: np.ndarray, digits: int) -> dict[str, Any]:
     moved = dict(values)
     for declared in _spatial_keys(role):
-        if values.get(name := declared.name):
+        if values.get(name := declared.name) and not tables.is_word(declared, values[name]):
             move = turn_directions if isinstance(tables.entry_type(declared), Direction) else move_points
             with about(name):
                 rows = (move(frame, declared.type.read(values[name])).round(digits) + 0.0).tolist()

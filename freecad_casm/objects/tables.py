@@ -6,7 +6,7 @@ from typing import Any
 
 from casm_solver.study import schema
 from casm_solver.study.keys import Key, key, keys_of
-from casm_solver.study.values import Direction, ListOf, Number, Reference, Text, ValueType, Vector
+from casm_solver.study.values import Direction, ListOf, ListOrWord, Number, Reference, Text, ValueType, Vector
 
 FOUND_FROM_BODY = ("mesh", "mesh_part")
 BODY_KEYS = ("within", "material", "mesh_size")  # of a part; a study file has none of them
@@ -76,6 +76,11 @@ def follows_body(role: str, declared: Key) -> bool:
     """
     kind = entry_type(declared)
     return role != "study" and (isinstance(kind, Direction) or (isinstance(kind, Vector) and declared.unit == "mm"))
+
+
+def is_word(declared: Key, value: Any) -> bool:
+    """Whether a key holds a word in place of its list, as "datums" may."""
+    return isinstance(declared.type, ListOrWord) and isinstance(value, str)
 
 
 def carrier(values: dict[str, Any]) -> str | None:

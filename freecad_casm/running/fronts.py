@@ -12,6 +12,7 @@ import numpy as np
 from casm_solver.analysis.surfaces import Surface
 from casm_solver.base.errors import triple
 from casm_solver.shell.mesh import area_vectors
+from casm_solver.study.scatter import CUT_KINDS
 from casm_solver.study.schema import TOOLS
 from freecad_casm.objects import items
 from freecad_casm.objects.properties import HIDDEN, ensure
@@ -61,7 +62,7 @@ def _signed_items(tables: dict[str, Any], part: str) -> Iterator[str]:
             if item.get("part", item.get("parts", [None])[0]) != part or item.get("direction"):
                 continue
             is_signed = role == "kpc" or item.get("kind") == "rest" or _is_one_sided(item.get("error") or item)
-            if is_signed and not (role == "variation" and item["kind"] in ("flange", "hole")):
+            if is_signed and not (role == "variation" and item["kind"] in ("flange", *CUT_KINDS)):
                 yield items.title(role, item["name"])
 
 

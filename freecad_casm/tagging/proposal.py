@@ -13,6 +13,7 @@ from casm_solver.base.names import SPACED, free_name
 from casm_solver.mechanics.joints.stack import WIDEST_GAP
 from casm_solver.shell.mesh import first_largest
 from casm_solver.study.keys import key
+from casm_solver.study.scatter import FIXTURE
 from casm_solver.study.schema import TAGS
 from casm_solver.study.values import Number
 from freecad_casm.base import progress
@@ -128,9 +129,12 @@ def _unjoined(
 
 def _profile(name: str, surface: MidSurface, tolerance: float) -> dict[str, Any]:
     length = float(f"{np.clip(surface.radius, 20, 500):.2g}")
-    why = "A usual profile tolerance, and a correlation length from the part's size. Take them from the drawing."
+    why = (
+        "A usual profile tolerance that counts from the fixture, and a correlation length from the part's size. "
+        "Take them from the drawing."
+    )
     keys = {"part": name, "kind": "profile", "tolerance": tolerance, "correlation_length": length, "assumed": why}
-    return {"name": f"{name} profile"} | keys
+    return {"name": f"{name} profile", "datums": FIXTURE} | keys
 
 
 def _kpcs(surfaces: Mapping[str, MidSurface], name: str, tables: Tables) -> Iterator[dict[str, Any]]:

@@ -7,6 +7,7 @@ import FreeCADGui
 
 from casm_solver.base.errors import StudyError
 from casm_solver.shell.mesh import Mesh
+from casm_solver.study.scatter import FIXTURE
 from casm_solver.study.schema import JOINTS, PINS
 from freecad_casm.geometry import picking, shapes
 from freecad_casm.gui import clicks
@@ -28,6 +29,7 @@ _POINTS = {
     "points": tr("Click each point whose deviation you know."),
     "flange": tr("Click the face of each flange, beyond its bend."),
     "hole": tr("Click the edge of each hole or slot."),
+    "edge": tr("Click each trimmed edge. With no point, the whole outline varies."),
 }
 _ON_EDGE = {"locator": tr("An edge stop"), "kpc": tr("The edge, within the sheet's plane")}
 _STACK = 30.0  # mm from a click within which another sheet may be part of its joint
@@ -54,6 +56,8 @@ class TagPanel(ClickPanel):
         self.layout.insertWidget(1, self._question)
         self._question.hide()
         self.layout.addWidget(self._held)
+        if role == "variation" and (item is None or item.Kind != "profile"):  # an older profile stays as it is
+            self.fields.set({"datums": FIXTURE})
 
     def show(self) -> None:
         """Opens the panel and previews the tag."""
@@ -84,7 +88,7 @@ class TagPanel(ClickPanel):
         geometry, thickness = bodies.geometry_of(part), bodies.thickness_of(part)
         if not shapes.needs_thickness(geometry):
             spot = picking.find_spot(geometry, point, thickness, element)
-            if element == "Face" or spot.hole is not None or self.role not in _ON_EDGE:
+            if element == "Face" or spot.hole is not None or not self._may_take_an_edge():
                 return spot
             # Unless the view is zoomed far in, a cut edge is narrower than its two lines, and these take the click.
             edge = picking.spot_on(parts.surface_of(part), spot.at, spot.normal, 0.5)
@@ -93,6 +97,9 @@ class TagPanel(ClickPanel):
         if isinstance(geometry, Mesh):  # it has no edges to click, so those near the click count
             reach = clicks.symbol_size(self.study) / 3
         return picking.spot_on(parts.surface_of(part), point, _towards_viewer(), reach)
+
+    def _may_take_an_edge(self) -> bool:
+        return self.role in _ON_EDGE or (self.role == "variation" and self.fields.editors["kind"].get() == "edge")
 
     def _stop_asking(self) -> None:
         self._asked = None
@@ -133,6 +140,8 @@ class TagPanel(ClickPanel):
         if self.role == "variation":
             if kind == "hole" and spot.hole is None:
                 raise StudyError(f"{tr('That is no hole.')} {_POINTS[kind]}")
+            if kind == "edge" and not spot.on_cut_edge and spot.hole is None:
+                raise StudyError(f"{tr('That is no cut edge.')} {_POINTS[kind]}")
             if kind == "flange" and spot.on_cut_edge:
                 raise StudyError(" ".join([tr("That is the sheet's cut edge."), _POINTS[kind]]))
             earlier = self.fields.editors["at"].get() if self.fields.editors["part"].get() == part else None

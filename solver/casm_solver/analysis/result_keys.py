@@ -341,6 +341,11 @@ class VariationResult(TypedDict):
     part, kind, tolerance: As in the study.
     distribution: As in the study, or `"resampled"` if the measured parts themselves are drawn.
     variables, kept: How many independent patterns it has, and how many the run kept.
+    datums: The points at which a profile is zero. `null` if it has none.
+    correlation_length, largest_sd: Of a profile, or of an edge that varies along its length: the length that was used,
+        and the σ of the point that scatters most.
+    out_of_zone: For these, the share of parts that leave the tolerance zone anywhere, among 4,096 that are drawn for
+        it. A profile without datums is gauged on its fixture.
     patterns: The first 20.
     """
 
@@ -350,6 +355,10 @@ class VariationResult(TypedDict):
     distribution: str
     variables: int
     kept: int
+    datums: list[Vector] | None
+    correlation_length: float | None
+    largest_sd: float | None
+    out_of_zone: float | None
     patterns: list["Pattern"]
 
 

@@ -122,7 +122,7 @@ def _rms(model: Model, surfaces: Mapping[str, Surface], errors: Figures | None) 
 def _variation(source: Source, model: Model) -> VariationResult:
     variation = next(each for each in model.study.variations if each.name == source.name)
     sds = source.shape.sds if source.shape else np.empty(0)
-    patterns: list[Pattern] = []
+    zone, patterns = source.zone, list[Pattern]()
     for number, sd in enumerate(sds[:_LISTED_PATTERNS]):
         at_points = source.shape.values[:, 1 + number].tolist() if isinstance(source.shape, PointsShape) else None
         patterns.append({"sd": float(sd), "share": float(sd**2 / (sds @ sds)) if sd else 0.0, "values": at_points})
@@ -133,5 +133,9 @@ def _variation(source: Source, model: Model) -> VariationResult:
         "tolerance": variation.tolerance,
         "variables": source.count,
         "kept": source.count - source.dropped,
+        "datums": [list(point) for point in zone.datums] if zone and zone.datums else None,
+        "correlation_length": zone.correlation_length if zone else None,
+        "largest_sd": zone.largest_sd if zone else None,
+        "out_of_zone": zone.out_of_zone if zone else None,
         "patterns": patterns,
     }

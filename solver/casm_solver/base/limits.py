@@ -6,6 +6,7 @@ NODES = 1_000_000  # all parts together
 CONTACT_POINTS = 20_000
 TAGS = 20_000  # items in one table of a study, and points in one variation
 PROFILE_PATTERNS = 3_000  # independent shapes in one profile variation
+DATUMS = 1_000  # points of one profile variation
 MODES = 100  # natural modes in one variation
 STATES = 2_000  # of a state-space model, whose matrices are square and dense
 CANDIDATES = 500  # in one layout

@@ -18,6 +18,7 @@ from casm_solver.mechanics.ports import ROTATION_ARM, point_attachment
 from casm_solver.mechanics.tags import attach_locator
 from casm_solver.process.model import Model
 from casm_solver.process.stations import present_parts
+from casm_solver.study.scatter import CUT_KINDS
 from casm_solver.study.schema import PINS
 
 STIFF = 1e7  # N/mm of the spring between a tool and its gauge
@@ -67,7 +68,7 @@ class Tooling:
         for source, span in self.model.spans:
             if source.is_tool:
                 self._errors[source.rows] -= source.mean + source.effects @ self.draws[span]
-            elif source.kind == "hole":
+            elif source.kind in CUT_KINDS:
                 self._holes[source.rows] += source.mean + source.effects @ self.draws[span]
 
     def kpcs(self) -> dict[str, list[Gauge]]:

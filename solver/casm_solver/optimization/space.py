@@ -19,6 +19,7 @@ from casm_solver.study.scatter import ToolError, Variation
 from casm_solver.study.schema import PINS, Locator, Study
 from casm_solver.study.values import Point
 from casm_solver.variation.points import PointsShape
+from casm_solver.variation.profile import ProfileShape
 
 _FIRM = 0.01  # a fixture that magnifies its errors more than a hundredfold counts as of lower rank
 
@@ -107,10 +108,12 @@ class Space:
 
     def _with_its_datums(self, variation: Variation, base: Model) -> Variation:
         """A part's shape must not change with its fixture, so the datums that it took from there are written out."""
-        shape = next(source.shape for source in base.sources if source.name == variation.name)
-        if not isinstance(shape, PointsShape) or variation.zero_at is not None:
-            return variation
         if all(layout.spec.part != variation.part for layout in self.layouts):
+            return variation
+        shape = next(source.shape for source in base.sources if source.name == variation.name)
+        if isinstance(shape, ProfileShape):
+            return replace(variation, datums=shape.zone.datums)
+        if not isinstance(shape, PointsShape) or variation.zero_at is not None:
             return variation
         return replace(
             variation, zero_at=tuple(x[0] for x in shape.datums), zero_along=tuple(x[1] for x in shape.datums)

@@ -24,6 +24,7 @@ from casm_solver.process.outcome import Key
 from casm_solver.process.stations import plan_station, present_parts, touching_pairs
 from casm_solver.study.named import table_of
 from casm_solver.study.schema import Study, Variation
+from casm_solver.variation.edges import edge_source
 from casm_solver.variation.parts import shape_source
 from casm_solver.variation.points import Datums
 from casm_solver.variation.sampling import BLOCK, blocks
@@ -151,10 +152,13 @@ def build_model(study: Study, work: Work = ALONE, sheets: dict[str, Sheet] | Non
         with about(variation):
             if variation.kind == "hole":
                 return hole_source(variation, part.sheet, rows.tags[variation.part])
+            if variation.kind == "edge":
+                return edge_source(variation, part, rows.tags[variation.part], locators, contacts)
             return shape_source(variation, Datums(part, study, locators), study.folder)
 
     sources = list(in_order(source, study.variations, jobs))
     warnings += [f'variation "{each.name}": {note}' for each in sources if each.shape for note in each.shape.notes]
+    warnings += [f'variation "{each.name}": {note}' for each in sources for note in each.notes]
     sources += tool_sources(locators, joints)
 
     return Model(

@@ -154,6 +154,8 @@ def _facts(variation: Summary) -> Iterator[str]:
     yield from (f"{variation['kind'].capitalize()} variation of ", named(variation["part"]))
     if variation["tolerance"] is not None:
         yield f", tolerance {variation['tolerance']:g}{'°' if variation['kind'] == 'flange' else ' mm'}"
+    if datums := variation.get("datums"):  # an older result lacks this key and those of the zone
+        yield f" from {counted(len(datums), 'datum')}"
     count, kept = variation["variables"], variation["kept"]
     if not count:
         yield ". It has only a mean, and does not scatter."
@@ -162,6 +164,10 @@ def _facts(variation: Summary) -> Iterator[str]:
     yield f", of which the run kept {kept}." if kept < count else "."
     if count > _PATTERNS and variation["patterns"]:
         yield f" The {_PATTERNS} below carry {portion(sum(x['share'] for x in variation['patterns'][:_PATTERNS]))}."
+    if length := variation.get("correlation_length"):
+        yield f" Its correlation length is {length:.4g} mm, and its largest σ is {variation['largest_sd']:.3g} mm."
+    if variation.get("out_of_zone") is not None:
+        yield f" Parts that leave the zone anywhere: {portion(variation['out_of_zone'])}."
 
 
 def _patterns(variation: Summary, shapes: np.ndarray, view: View | None) -> Html:

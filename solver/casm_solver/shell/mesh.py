@@ -111,15 +111,24 @@ class Mesh:
         """The area that each node stands for (n,), in mm². Their sum is the area of the mesh."""
         return self.gather(self.corner_shares)
 
-    @cached_property
-    def node_normals(self) -> np.ndarray:
-        """The mean normal round each node, by corner angle, so that it does not depend on how faces were split."""
+    def _corner_frames(self) -> tuple[np.ndarray, np.ndarray]:
+        """The angle (m, 4) and the unit normal (m, 4, 3) at each corner. A triangle's fourth angle is 0."""
         cells, quad = self.cells, self.is_quad[:, None]
         ahead = self.points[np.where(quad, cells[:, NEXT], cells[:, [1, 2, 0, 3]])] - self.corners
         behind = self.points[np.where(quad, cells[:, [3, 0, 1, 2]], cells[:, [2, 0, 1, 3]])] - self.corners
         across = np.cross(ahead, behind)
-        angles = np.arctan2(np.linalg.norm(across, axis=2), dot(ahead, behind))
-        return unit(self.gather(angles[..., None] * unit(across)))
+        return np.arctan2(np.linalg.norm(across, axis=2), dot(ahead, behind)), unit(across)
+
+    @property
+    def corner_angles(self) -> np.ndarray:
+        """The angle of each cell at its corners, (m, 4)."""
+        return self._corner_frames()[0]
+
+    @cached_property
+    def node_normals(self) -> np.ndarray:
+        """The mean normal round each node, by corner angle, so that it does not depend on how faces were split."""
+        angles, normals = self._corner_frames()
+        return unit(self.gather(angles[..., None] * normals))
 
     @cached_property
     def edge_numbers(self) -> np.ndarray:

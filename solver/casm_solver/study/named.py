@@ -8,6 +8,7 @@ from casm_solver.study.keys import key, keys_of
 from casm_solver.study.values import Text
 
 NOTES = ("id", "assumed")  # keys that no figure depends on
+STAND_IN = "stand-in "  # starts the id of a locator that only a package of one part has
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,27 @@ from casm_solver.base import limits
 from casm_solver.base.errors import StudyError
 from casm_solver.study.keys import key, keys_of
 from casm_solver.study.named import StudyItem
-from casm_solver.study.values import Choice, Direction, Flag, Integer, ListOf, Number, Point, Reference, Text, Vector
+from casm_solver.study.values import (
+    Choice,
+    Direction,
+    Flag,
+    Integer,
+    ListOf,
+    ListOrWord,
+    Number,
+    Point,
+    Reference,
+    Text,
+    Vector,
+)
 
 DEVIATION = Number(-1000, 1000)
 FORCE = Number(0.001, 1e6)
 _SCATTER = Number(0, 1000)
 DISTRIBUTIONS = ("normal", "uniform", "triangular", "truncated-normal", "skewed")
-KINDS = ("profile", "points", "measured", "bow", "twist", "flange", "modes", "hole")
+KINDS = ("profile", "points", "measured", "bow", "twist", "flange", "modes", "hole", "edge")
+CUT_KINDS = ("hole", "edge")  # they move where the metal ends, and leave the part's shape as it is
+FIXTURE = "fixture"  # as `datums`: the part's own locators
 
 
 def _but(*kinds: str) -> tuple[str, ...]:
@@ -75,16 +89,29 @@ class Variation(StudyItem):
         _SCATTER, "The whole width of the zone; in degrees for a flange.", "mm", None, _but("measured")
     )
     correlation_length: float | None = key(
-        Number(0.001, 1e6), "Points this far apart correlate by 0.37.", "mm", None, ("profile",)
+        Number(0.001, 1e6),
+        "Points this far apart correlate by 0.37. If left out, a profile with datums takes it from the part's size, "
+        "and an edge moves as a whole.",
+        "mm",
+        None,
+        ("profile", "edge"),
+    )
+    datums: tuple[Point, ...] | str | None = key(
+        ListOrWord(Vector(), 1, limits.DATUMS, word=FIXTURE),
+        "The points from which the tolerance counts, or fixture for the part's blocks in its first station.",
+        "mm",
+        None,
+        ("profile",),
     )
     table: str | None = key(Text(), "The file of the measured parts: CSV, XLSX, QIF or DFQ.", "", None, ("measured",))
     sheet: str | None = key(Text(), "The sheet, if several of a workbook hold such a table.", "", None, ("measured",))
     at: tuple[Point, ...] | None = key(
         ListOf(Vector()),
-        "The points whose deviation is given; or one point on each flange, or in each hole.",
+        "The points whose deviation is given; or one point on each flange, in each hole or on each edge. An edge "
+        "variation without any takes the whole outline.",
         "mm",
         None,
-        ("points", "flange", "hole"),
+        ("points", "flange", "hole", "edge"),
     )
     direction: Point | None = key(
         Direction(),
@@ -146,10 +173,12 @@ class Variation(StudyItem):
 
     def __post_init__(self) -> None:
         self._refuse_unused_keys(self.kind)
-        needed = {"profile": ("tolerance", "correlation_length"), "measured": ("table",), "modes": ("modes",)}
-        for name in needed.get(self.kind, () if self.kind in ("bow", "twist") else ("at",)):
+        needed = {"profile": ("tolerance",), "measured": ("table",), "modes": ("modes",)}
+        for name in needed.get(self.kind, () if self.kind in ("bow", "twist", "edge") else ("at",)):
             if getattr(self, name) is None:
                 raise StudyError(f'the key "{name}" is missing. {keys_of(self)[name].help}')
+        if self.kind == "profile" and self.datums is None and self.correlation_length is None:
+            raise StudyError(f'the key "correlation_length" is missing. Give it, or set datums = "{FIXTURE}".')
         _check_spread(self)
         if self.zero_along is not None and len(self.zero_along) != len(self.zero_at or ()):
             raise StudyError('"zero_along" needs one direction for each point of "zero_at".')

@@ -190,3 +190,22 @@ class ListOf(ValueType):
     def describe(self) -> str:
         """Describes the entries, as in "list, each text"."""
         return f"list, each {self.item.describe()}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListOrWord(ListOf):
+    """A list, or one `word` that stands for a list which the study finds by itself."""
+
+    word: str
+
+    def read(self, value: Any) -> Any:
+        """The checked entries as a tuple, or the word in lower case."""
+        if not isinstance(value, str):
+            return super().read(value)
+        if value.strip().lower() != self.word:
+            raise StudyError(f'{shown(value)} is not available. Give "{self.word}", or a {super().describe()}.')
+        return self.word
+
+    def describe(self) -> str:
+        """Describes the list, and names the word."""
+        return f"{super().describe()}; or `{self.word}`"

@@ -16,6 +16,7 @@ _KIND_OF_KEY = {
     "name": "renamed",
     **dict.fromkeys(("at", "direction"), "moved"),
     **dict.fromkeys(("lower", "upper", "tolerance", "sd", "covariance", "cp", "error", "play"), "re-toleranced"),
+    "datums": "re-toleranced",
 }
 NEW = "\0"  # marks the name of an added item, which an old one may have had
 _SAME_POINT = 1e-6  # mm, and radians

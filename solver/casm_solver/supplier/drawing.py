@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from casm_solver.base.wording import figure
+from casm_solver.base.wording import counted, figure
 from casm_solver.formats import dxf
 from casm_solver.mechanics.sheet import Sheet
 from casm_solver.study.schema import JOINTS, POINT_TAGS, heading_of
@@ -121,6 +121,8 @@ def _cells(table: str, item: Item) -> dict[str, str]:
     if table == "variation":
         zone = figure(item.get("tolerance")) + ("°" if item["kind"] == "flange" and "tolerance" in item else "")
         words = {"Name": item["name"], "Part": item["part"], "Kind": item["kind"], "Scatter": item["distribution"]}
+        datums = item.get("datums", "-")
+        words["Datums"] = datums if isinstance(datums, str) else counted(len(datums), "point")
         return words | {"Whole zone": zone, "Cp": f"{item['cp']:g}" if "cp" in item else "-"}
     direction = np.divide(item["direction"], np.linalg.norm(item["direction"])) if "direction" in item else None
     is_round = table in JOINTS or item.get("kind") in ("hole", "slot")

@@ -10,11 +10,11 @@ from casm_solver.base.names import claim_name
 from casm_solver.mechanics.mobility import LOOSE, null_space
 from casm_solver.mechanics.sheet import Sheet, frame
 from casm_solver.runner.running import check
+from casm_solver.study.named import STAND_IN
 from casm_solver.study.parse import parse_study
 from casm_solver.study.schema import JOINTS, TAGS, joints_in
 from casm_solver.supplier.items import Item, Tables, stations_of, with_stations, without
 
-STAND_IN = "stand-in "  # starts the id of a locator that only the package has
 _CLEAR = 10.0  # mm that a stand-in keeps from the part's own locators
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from casm_solver.base.errors import StudyError
 from casm_solver.mechanics.sheet import Sheet, frame
+from casm_solver.shell.creases import Creases
 from casm_solver.shell.mesh import Mesh, dot, unit
 from casm_solver.study.values import Point
 from casm_solver.variation.shape import fixed_signs
@@ -36,10 +37,16 @@ def _nodal(mesh: Mesh, axes: np.ndarray, moves: list, gradients: list[list]) -> 
     """
     moved = np.stack(np.broadcast_arrays(*moves), -1) @ axes
     entries = np.broadcast_arrays(moved[:, 0], *(entry for row in gradients for entry in row))[1:]
-    gradient, normals = axes.T @ np.stack(entries, -1).reshape(-1, 3, 3) @ axes, mesh.node_normals
-    spin = (gradient - gradient.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]] / 2
-    turned = np.cross(np.einsum("ni,nij->nj", normals, gradient), normals) + dot(spin, normals)[:, None] * normals
-    return np.hstack([moved, turned])[..., None]
+    gradient, creases = axes.T @ np.stack(entries, -1).reshape(-1, 3, 3) @ axes, Creases(mesh)
+    turned = creases.rotations(_turns(gradient[creases.nodes], creases.normals), _turns(gradient, mesh.node_normals))
+    return np.hstack([moved[..., None], turned])
+
+
+def _turns(gradients: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """The rotations (k, 3, 1) of pieces of sheet with these normals, under these gradients of the displacement."""
+    spin = (gradients - gradients.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]] / 2
+    tilt = np.cross(np.einsum("ni,nij->nj", normals, gradients), normals)
+    return (tilt + dot(spin, normals)[:, None] * normals)[..., None]
 
 
 def _from_middle(mesh: Mesh, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

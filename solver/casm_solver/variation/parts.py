@@ -9,10 +9,10 @@ from casm_solver.shell.mesh import unknowns_of
 from casm_solver.study.scatter import Variation
 from casm_solver.variation import forms
 from casm_solver.variation.flange import flange_turn
-from casm_solver.variation.laws import Law, law_of, sd_of
+from casm_solver.variation.laws import Law, law_of
 from casm_solver.variation.points import Datums, given_points, measured_points
 from casm_solver.variation.profile import ProfileShape
-from casm_solver.variation.shape import NodalShape, Shape, independent_amplitudes
+from casm_solver.variation.shape import NodalShape, Shape, independent_amplitudes, patterns_used
 from casm_solver.variation.sources import Source
 
 
@@ -26,17 +26,20 @@ def shape_source(variation: Variation, datums: Datums, folder: Path) -> Source:
     effects = np.zeros((len(part.rows), 1 + shape.count))
     for nodes, values in shape.in_pieces(np.unique(part.ports.indices // 6)):
         effects += ports[:, unknowns_of(nodes)] @ values.reshape(6 * len(nodes), -1)
-    dropped = shape.count - _patterns_used(variation, shape.sds**2)
-    name, kind = variation.name, variation.kind
-    return Source(name, kind, part.rows, effects[:, 0], effects[:, 1:], law, variation.part, shape, dropped)
+    if isinstance(shape, ProfileShape):
+        used, zone = shape.used, shape.zone
+    else:
+        used, zone = patterns_used(variation, shape.sds**2), None
+    name, kind, mean, dropped = variation.name, variation.kind, effects[:, 0], shape.count - used
+    return Source(name, kind, part.rows, mean, effects[:, 1:], law, variation.part, shape, dropped, zone=zone)
 
 
 def _shape(variation: Variation, datums: Datums, folder: Path) -> tuple[Shape, Law]:
     sheet, law = datums.part.sheet, law_of(variation)
     match variation.kind:
         case "profile":
-            mean, length = (variation.mean or (0.0,))[0], variation.correlation_length or 0.0
-            return ProfileShape(sheet.mesh, mean, sd_of(variation)[0], length), law
+            profile = ProfileShape(variation, datums)
+            return profile, profile.law
         case "points":
             return given_points(variation, datums), law
         case "measured":
@@ -51,9 +54,3 @@ def _shape(variation: Variation, datums: Datums, folder: Path) -> tuple[Shape, L
             units = np.stack([flange_turn(sheet, at) for at in variation.at or ()], axis=2)
     amplitudes = independent_amplitudes(variation)
     return NodalShape(units @ amplitudes, amplitudes[:, 1:].sum(axis=0)), law
-
-
-def _patterns_used(variation: Variation, variances: np.ndarray) -> int:
-    """How many of the first patterns `variance_share` and `patterns` leave in the study."""
-    enough = np.cumsum(variances) >= (variation.variance_share or np.inf) * max(variances.sum(), 1e-300) * (1 - 1e-12)
-    return min(int(enough.argmax()) + 1 if enough.any() else len(variances), variation.patterns or len(variances))

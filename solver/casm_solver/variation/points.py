@@ -18,6 +18,7 @@ from casm_solver.mechanics.sheet import Sheet
 from casm_solver.mechanics.step import first_dependent
 from casm_solver.mechanics.tags import PlacedLocator
 from casm_solver.study.covariance import covariance_root
+from casm_solver.study.named import STAND_IN
 from casm_solver.study.schema import PINS, Locator, Study, Variation
 from casm_solver.study.values import Point
 from casm_solver.variation.laws import Law, Resampled, law_of
@@ -26,6 +27,7 @@ from casm_solver.variation.measured_points import fill_gaps, place_on
 from casm_solver.variation.shape import NodalShape, fixed_signs, independent_amplitudes
 
 _SAME_POINT = 1.0  # mm
+_ON_A_FACE = 0.2  # the cosine to the normal below which a locator holds an edge
 Port = tuple[str, sparse.csr_matrix]  # what an error calls it, and its one row
 
 
@@ -37,6 +39,19 @@ class Datums:
         first = next(x.name for x in study.stations if any(placed.locator.station == x.name for placed in own))
         self.part, self._locators = part, [placed for placed in own if placed.locator.station == first]
         self.study = study
+
+    def on_faces(self) -> tuple[Point, ...]:
+        """The points of the part's blocks, or else of its clamps and rests.
+
+        A stop against an edge is left out, since it does not fix where the face lies.
+        """
+        found = []
+        for placed in self._locators:
+            locator = placed.locator
+            if locator.kind not in PINS and not (locator.id or "").startswith(STAND_IN):
+                normal = point_attachment(self.part.sheet, locator.at).direction(None)
+                found += [locator] if abs(placed.directions[0] @ normal) > _ON_A_FACE else []
+        return tuple(locator.at for locator in [x for x in found if x.kind == "block"] or found)
 
     def zeros(self, given: Sequence[Point]) -> list[tuple[Locator, np.ndarray, Port]]:
         """The locators at which the part does not deviate, each with its direction and its port.
@@ -53,8 +68,8 @@ class Datums:
                 if locator.kind in PINS:
                     counts = _free_motions(self.part.sheet, [*earlier, port]) < _free_motions(self.part.sheet, earlier)
                 else:  # a value given at a block outranks it
-                    apart = np.linalg.norm(np.subtract(given, locator.at), axis=1).min() > _SAME_POINT
-                    counts = locator.kind in kinds and bool(apart)
+                    apart = np.linalg.norm(np.reshape(given, (-1, 3)) - locator.at, axis=1) > _SAME_POINT
+                    counts = locator.kind in kinds and bool(apart.all())
                 if counts:
                     found.append((locator, direction, port))
         return found

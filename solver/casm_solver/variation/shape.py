@@ -51,6 +51,12 @@ def independent_amplitudes(variation: Variation) -> np.ndarray:
     return np.column_stack([np.broadcast_to(variation.mean or 0.0, variation.size), np.diag(sds)[:, sds > 0]])
 
 
+def patterns_used(variation: Variation, variances: np.ndarray) -> int:
+    """How many of the first patterns `variance_share` and `patterns` leave in the study."""
+    enough = np.cumsum(variances) >= (variation.variance_share or np.inf) * max(variances.sum(), 1e-300) * (1 - 1e-12)
+    return min(int(enough.argmax()) + 1 if enough.any() else len(variances), variation.patterns or len(variances))
+
+
 def fixed_signs(columns: np.ndarray) -> np.ndarray:
     """A factor of 1 or −1 for each eigenvector that makes its sign the same on every machine.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from casm_solver.variation.laws import Law
 from casm_solver.variation.shape import Shape
+from casm_solver.variation.zone import ZoneUse
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Source:
     part: str | None = None  # whose shape it changes
     shape: Shape | None = None
     dropped: int = 0  # its last variables, which the study leaves out
+    zone: ZoneUse | None = None  # of a random field
+    notes: tuple[str, ...] = ()  # the warnings of a variation that has no shape to hold them
 
     @property
     def count(self) -> int:

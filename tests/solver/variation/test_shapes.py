@@ -38,7 +38,7 @@ def test_a_profile_too_short_for_the_mesh_is_right_or_warned_of(tmp_path, length
     if length < 30:
         assert "correlation_length is short for elements of 20 mm" in summary["warnings"][0]
     else:
-        assert summary["warnings"] == []
+        assert not [warning for warning in summary["warnings"] if "correlation_length" in warning]
         assert [kpc["sd"] for kpc in summary["kpcs"].values()] == approx(expected, rel=0.02)
 
 
