@@ -582,6 +582,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Click each trimmed edge. With no point, the whole outline varies.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Click the edge of each hole or slot.</source>
       <translation type="unfinished" />
     </message>
@@ -739,6 +743,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
     </message>
     <message>
       <source>Dask scheduler</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Datums</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1794,7 +1802,7 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Points this far apart correlate by 0.37.</source>
+      <source>Points this far apart correlate by 0.37. If left out, a profile with datums takes it from the part's size, and an edge moves as a whole.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2262,6 +2270,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>That is no cut edge.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>That is no hole.</source>
       <translation type="unfinished" />
     </message>
@@ -2466,7 +2478,11 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The points whose deviation is given; or one point on each flange, or in each hole.</source>
+      <source>The points from which the tolerance counts, or fixture for the part's blocks in its first station.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The points whose deviation is given; or one point on each flange, in each hole or on each edge. An edge variation without any takes the whole outline.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -3018,6 +3034,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>edge</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>edr</source>
       <translation type="unfinished" />
     </message>
@@ -3559,6 +3579,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
     </message>
     <message>
       <source>{station}, welded and open</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{word}, or {list}</source>
       <translation type="unfinished" />
     </message>
     <message>

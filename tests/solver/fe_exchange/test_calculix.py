@@ -84,6 +84,16 @@ def test_a_warped_plate_tips_onto_three_of_its_four_rests(tmp_path):
 
 
 @needs_ccx
+def test_a_trimmed_edge_moves_its_stop_and_its_kpc(tmp_path):
+    tables = plate(tmp_path)
+    tables["locator"][-1] = locator("stop", "A", "block", [160, 0, 0], Y)
+    tables["kpc"] = [tag("far edge", "A", [160, 100, 0], Y)]
+    tables["variation"] = [{"name": "trim", "part": "A", "kind": "edge", "mean": 0.05}]
+    ours, theirs = both(tables, tmp_path)
+    assert ours == approx([0.1]) and theirs == approx([0.1], abs=1e-3)
+
+
+@needs_ccx
 def test_an_edge_presses_a_face(tmp_path):
     tables = plate(tmp_path)
     tables["part"].append(part(tmp_path, "rib", lambda u, v: (100, 20 + 60 * v, 0.5 + 30 * u), 2, 3))

@@ -237,3 +237,29 @@ def test_clicks_and_symbols_on_a_link_in_a_moved_container():
     until(lambda: symbol_is_at(point))
     container.Placement.Base += Vector(300, 0, 0)
     until(lambda: symbol_is_at(point + Vector(300, 0, 0)))
+
+
+def test_a_new_profile_counts_from_the_fixture_and_a_click_finds_a_trimmed_edge():
+    screen.set_up()
+    study = lap.study()
+    frame()
+    screen.click_in_tree(lap.item(study, "Form"), times=2)
+    assert field("datums").toPlainText() == ""  # an older profile stays as it is
+    confirm("Cancel")
+
+    tool("AddVariation")
+    click_model((40, 20, 1))
+    type_into(field("tolerance"), "1.2")
+    screen.look("profile")
+    press("Add and next")
+    choose(field("kind"), "edge")
+    click_model((40, 20, 1))
+    until(lambda: "That is no cut edge" in field("hint").text())
+    click_model((40, 0, 0.5))
+    until(lambda: field("at").toPlainText())
+    screen.look("edge")
+    confirm()
+    profile, edge = lap.tables(study)["variation"][-2:]
+    assert (profile["datums"], edge["kind"], edge["part"], "datums" in edge) == ("fixture", "edge", "A", False)
+    assert_close(edge["at"], [(40, 0, 0.5)], 1.5)
+    assert_close(edge["at"][0][1], 0, 1e-6)

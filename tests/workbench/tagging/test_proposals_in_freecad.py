@@ -203,7 +203,7 @@ def test_a_proposal_runs_and_is_confirmed():
 
 
 def test_a_part_without_welds_is_measured_free():
-    """Against the profile's own covariance: a KPC's deviation, less that of the plane through the three blocks."""
+    """Against the profile's own covariance, given that it is zero at the three blocks."""
     plate = {"Free": box((0, 400), (0, 250), (30, 31))}
     welded = {"Upper": box((0, 100), (0, 60), (0, 1)), "Lower": box((80, 180), (0, 60), (-1, 0))}
     for shapes in (plate, plate | welded):
@@ -212,11 +212,12 @@ def test_a_part_without_welds_is_measured_free():
         own = [x for x in tables["locator"] if x["part"] == "Free"]
         blocks = np.array([x["at"][:2] for x in own if abs(x["direction"][2]) > 0.9])
         length = next(x["correlation_length"] for x in tables["variation"] if x["part"] == "Free")
-        for kpc in (result["kpcs"][f"Free K{number}"] for number in (1, 2)):
-            at = np.vstack([blocks, kpc["at"][:2]])
-            shares = np.r_[-np.linalg.solve(np.vstack([blocks.T, np.ones(3)]), [*at[3], 1]), 1]
-            correlation = np.exp(-(np.linalg.norm(at[:, None] - at, axis=2) ** 2) / length**2)
-            assert_close(kpc["six_sigma"] / (1.2 * np.sqrt(shares @ correlation @ shares)), 1, 0.01)
+        kpcs = [result["kpcs"][f"Free K{number}"] for number in (1, 2)]
+        grid = [(x, y) for x in range(0, 401, 10) for y in range(0, 251, 10)]
+        at = np.vstack([blocks, *(kpc["at"][:2] for kpc in kpcs), grid])
+        correlation = np.exp(-(np.linalg.norm(blocks[:, None] - at, axis=2) ** 2) / length**2)
+        variances = 1 - (correlation * np.linalg.solve(correlation[:, :3], correlation)).sum(axis=0)
+        assert_close([kpc["six_sigma"] for kpc in kpcs] / (1.2 * np.sqrt(variances[3:5] / variances.max())), 1, 0.01)
         assert result["unjoined"] == ([] if shapes is plate else [["Free"]]) and not result["contact_unjoined"]
     study = study_of(plate)
     assert "clamp" not in [x.Kind for x in api.propose_fixture(study, "Free")]
