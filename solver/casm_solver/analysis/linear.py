@@ -19,6 +19,7 @@ from casm_solver.process.simulation import Process, Simulator
 
 _SOLVING = "Simulating assemblies"
 _LINEAR_CHECKS = 512  # they are cheap, and the stress is taken from them
+_FITTED_WITH_CONTACT = 256  # samples for the stand-in for play
 _INNER = 0.5  # of the outer nodes
 _NEGLIGIBLE = 1e-3  # the share of any KPC's variance that all coarsely solved patterns together may carry
 
@@ -59,11 +60,21 @@ def quick(rigid_areas: Simulator, process: Process, work: Work) -> Estimate:
 
 def edr(process: Process, work: Work) -> Estimate:
     """The method of eigenvector dimension reduction (Hashemian and Imani)."""
-    return edr_of(process.with_linear_play(), process, work)
+    stand_in = edr_stand_in(process)
+    estimate = edr_of(stand_in, process, work)
+    if process.plays and not all(kpc["check"]["agrees"] for kpc in estimate.kpcs.values()):
+        # A pose is partly chance, which few samples cannot tell from an error.
+        return edr_of(stand_in, process, work, _LINEAR_CHECKS)
+    return estimate
 
 
-def edr_of(process: Simulator, whole: Simulator, work: Work) -> Estimate:
-    """EDR's estimate from a process, checked against the `whole` one that it stands in for.
+def edr_stand_in(process: Process) -> Process:
+    """The process that EDR solves: with contact, but with a linear stand-in for the play of pins."""
+    return process.with_linear_play(_FITTED_WITH_CONTACT) if process.lifts_off else process.with_linear_play()
+
+
+def edr_of(process: Simulator, whole: Simulator, work: Work, checks: int = CHECKS) -> Estimate:
+    """EDR's estimate from a process, which `checks` samples of the `whole` one that it stands in for check.
 
     Each pattern is solved at its two outer nodes first, and at the inner two unless it has proved small at every KPC.
     """
@@ -79,7 +90,7 @@ def edr_of(process: Simulator, whole: Simulator, work: Work) -> Estimate:
         for number in large:
             curves[number] = replace(curves[number], nodes=np.r_[curves[number].nodes, curves[number].nodes * _INNER])
     mend = "Contact couples the patterns more than edr can follow: use monte-carlo."
-    estimate = _estimate(whole, Additive(model, curves), outcome, CHECKS, work, mend)
+    estimate = _estimate(whole, Additive(model, curves), outcome, checks, work, mend)
     estimate.extras["edr"] = {"patterns": len(curves), "with_four_points": len(large)}
     return estimate
 

@@ -7,12 +7,13 @@ X holds the deviation of every row of the unloaded parts, U the tools' errors an
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from casm_solver.base import limits
 from casm_solver.base.errors import StudyError
@@ -20,10 +21,13 @@ from casm_solver.base.replacing import replacing
 from casm_solver.mechanics import condense
 from casm_solver.mechanics.mobility import LOOSE, Bodies
 from casm_solver.mechanics.plan import Plan
+from casm_solver.mechanics.play import Offsets
 from casm_solver.mechanics.rows import NO_ROWS, joined
 from casm_solver.mechanics.step import Step
+from casm_solver.process.linear_play import LinearPlay
 from casm_solver.process.model import Model
 from casm_solver.process.simulation import Process
+from casm_solver.variation.sources import Source
 
 STATE_SPACE_FORMAT = 1
 
@@ -86,15 +90,16 @@ def build_state_space(process: Process, warnings: list[str]) -> StateSpace:
     count = len(model.owners)
     if count > limits.STATES:
         raise StudyError(f"it has {count:,} states, past the limit of {limits.STATES:,}. Split the study.")
-    if not process.is_linear:
+    if process.lifts_off:
         process = process.linearised()
         warnings = [*warnings, "Each rest and force gun is kept as it is in the mean assembly, pressed on or clear."]
-    labels = _labels(model)
+    labels, plays = _labels(model), process.linear_plays()
+    warnings = [*warnings, *dict.fromkeys(warning for play in plays.values() for warning in play.warnings())]
     stations = [
-        _station(model, [step for step in process.steps if step.plan.station == station.name], labels)
+        _station(model, [step for step in process.steps if step.plan.station == station.name], plays, labels)
         for station in model.study.stations
     ]
-    mean, covariance = _moments(model, np.arange(count), tools=False)
+    mean, covariance = _moments(model, np.arange(count), lambda source: not source.is_tool)
     return StateSpace(labels, model.nominal_values + mean, covariance, stations, [*warnings, *model.warnings])
 
 
@@ -116,11 +121,11 @@ def _labels(model: Model) -> list[str]:
     return labels
 
 
-def _moments(model: Model, rows: np.ndarray, tools: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and covariance that the tools, or else the parts, give the rows."""
+def _moments(model: Model, rows: np.ndarray, counts: Callable[[Source], bool]) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and covariance that some sources give the rows."""
     mean, root = np.zeros(len(model.owners)), np.zeros((len(model.owners), model.variables))
     for source, span in model.spans:
-        if source.is_tool == tools:
+        if counts(source):
             mean[source.rows] += source.mean
             root[source.rows, span] = source.effects
     root = root[rows][:, model.kept]
@@ -147,7 +152,7 @@ def _rigid_motions(model: Model, plan: Plan, frozen_rows: np.ndarray) -> tuple[n
     return motions, np.array(chosen)
 
 
-def _station(model: Model, steps: list[Step], labels: list[str]) -> StationModel:
+def _station(model: Model, steps: list[Step], plays: Mapping[Step, LinearPlay], labels: list[str]) -> StationModel:
     count, name, last = len(labels), steps[0].plan.station, steps[-1]
     eye, frozen_rows = np.eye(count), joined(*(joint.frozen for joint in model.joints))
     motions, locating = _rigid_motions(model, steps[0].plan, frozen_rows)
@@ -155,12 +160,21 @@ def _station(model: Model, steps: list[Step], labels: list[str]) -> StationModel
     relocation[:, locating] = -motions @ np.linalg.inv(motions[locating])
 
     def slopes(values: np.ndarray) -> np.ndarray:
-        return values[:, 1:] - values[:, :1]
+        return values[:, 1 : 1 + count] - values[:, :1]
 
-    # The first column is the assembly without deviations, and each other one has a unit deviation in one row.
-    free_values = np.eye(count, 1 + count, 1)
-    closed = _all_rows(steps[0], free_values)
+    # Where pins share their play, it acts unlike their errors, and so is an input of its own.
+    drawing = [plays[step].play for step in steps if step in plays and plays[step].play.draws_pose]
+    sharing = np.unique(joined(*(play.clearances.rows for play in drawing)))
+    # The first column is the assembly without deviations. The next have a unit deviation in one row each, and the last
+    # a unit of such play.
+    drawn = np.hstack([np.zeros((count, 1 + count)), -eye[:, sharing]])
+    free_values = drawn + np.eye(count, drawn.shape[1], 1)
+    offsets = Offsets(drawn, drawn.copy())
     for step in steps:
+        if step in plays:
+            plays[step].solve(free_values, np.zeros_like(free_values), offsets)
+        if step is steps[0]:
+            closed = _all_rows(step, free_values)
         if step.plan.closing:
             closed, frozen = _all_rows(step, free_values), joined(*(joint.frozen for joint in step.plan.closing))
             free_values[frozen] -= closed[frozen]
@@ -178,20 +192,24 @@ def _station(model: Model, steps: list[Step], labels: list[str]) -> StationModel
     held = _all_rows(last, np.eye(count, 1 + count, 1))[outputs]
     reading = slopes(held)
     reading[:, located] = 0  # X − U is zero there
-    mean, covariance = _moments(model, inputs, tools=True)
+
+    def is_shared(source: Source) -> bool:
+        return source.kind == "play" and source.rows[0] in sharing
+
+    mean, covariance = _moments(model, inputs, lambda source: source.is_tool and not is_shared(source))
     return StationModel(
         name=name,
-        inputs=[labels[row] for row in inputs],
+        inputs=[labels[row] for row in inputs] + [f"{labels[row]}: play" for row in sharing],
         outputs=[labels[row] for row in outputs],
         A=transition,
-        B=(eye - transition)[:, inputs],
+        B=np.hstack([(eye - transition)[:, inputs], released[:, 1 + count :] - released[:, :1]]),
         C=reading,
-        D=-reading[:, inputs],
+        D=np.pad(-reading[:, inputs], ((0, 0), (0, len(sharing)))),
         W=released[:, 0],
         V=held[:, 0],
         relocation=relocation,
         deformation=eye - slopes(closed),
         sensitivity=slopes(released) - slopes(closed),
-        input_mean=-mean,
-        input_covariance=covariance,
+        input_mean=np.pad(-mean, (0, len(sharing))),
+        input_covariance=block_diag(covariance, _moments(model, sharing, is_shared)[1]),
     )

@@ -5,6 +5,7 @@ points touch. So Newton's method finds the least, with `Step.solve` for the forc
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from casm_solver.base.errors import StudyError
 from casm_solver.mechanics import condense
@@ -14,7 +15,9 @@ from casm_solver.mechanics.step import State, Step
 _ROUNDS = 300
 _DAMPING = 1e-8  # of the largest stiffness; it keeps a part where it is along a motion that nothing resists
 _SOFT = 1e-3  # N/mm of the springs that stand in for the supports of a loose part
-_SHORTEST = 1e-10  # mm; a shorter move is lost in the tolerance of contact
+_SHORTEST = 1e-9  # of a clearance; a shorter move is lost in the tolerance of contact
+_TOLERANCE = 1e-6  # of the largest force, at which the search stops
+_ACCEPTED = 1e-3, 500.0  # the share and the least force in N, for a search that rounding has stopped
 
 
 class Relief:
@@ -56,38 +59,25 @@ class Relief:
 
     def relieve(self, centred: np.ndarray, offsets: np.ndarray, state: State) -> tuple[np.ndarray, State]:
         """Goes from `offsets` and their `state` to the least energy nearby, and returns both as they are there."""
-        radii, forces = self._clearances.radii, state.forces.copy()
-        left = np.flatnonzero(~self._is_relieved(offsets, forces, 1e-8, 1e-6))
+        left = np.flatnonzero(~self._is_relieved(offsets, state.forces))
         if not len(left):
             return offsets, state
-        # Each sample tries its offsets plus a move. `descents` is the energy's slope along that move, at its start.
-        offsets, moves, descents = offsets.copy(), np.zeros_like(offsets), np.zeros(len(offsets))
+        offsets, forces, search = offsets.copy(), state.forces.copy(), _LineSearch(*offsets.shape)
         for _ in range(_ROUNDS):
             gradients, hessians = self._gradients(forces[:, left]), self._hessians(forces[:, left])
-            slopes = (gradients * moves[left]).sum(axis=1)
-            too_far = slopes > 0.1 * np.abs(descents[left])
-
-            back = left[too_far]
-            curvatures = np.einsum("si,sij,sj->s", moves[back], hessians[too_far], moves[back])
-            shares = 1 - slopes[too_far] / curvatures
-            shares = np.where(shares > 0, shares, 0.3)
-            moves[back], descents[back] = moves[back] * shares[:, None], descents[back] * shares
-
-            on, gradients = left[~too_far], gradients[~too_far]
-            offsets[on] += moves[on]
-            moves[on] = self._clearances.least(offsets[on], gradients, hessians[~too_far]) - offsets[on]
-            descents[on] = (gradients * moves[on]).sum(axis=1)
-
-            left = left[np.abs(moves[left] * radii).max(axis=1) > _SHORTEST]
+            found = search.narrow(left, gradients, hessians)
+            turning, gradients, hessians = left[found], gradients[found], hessians[found]
+            moves = self._clearances.least(offsets[turning], gradients, hessians) - offsets[turning]
+            search.start(turning, offsets[turning], moves, gradients)
+            left = left[search.lengths(left) > _SHORTEST]
             if len(left):
-                forces[:, left] = self.solve(centred[:, left], forces[:, left], offsets[left] + moves[left]).forces
-                done = self._is_relieved(offsets[left] + moves[left], forces[:, left], 1e-8, 1e-6)
-                offsets[left[done]] += moves[left[done]]
-                left = left[~done]
+                offsets[left] = search.tried(left)
+                forces[:, left] = self.solve(centred[:, left], forces[:, left], offsets[left]).forces
+                left = left[~self._is_relieved(offsets[left], forces[:, left])]
             if not len(left):
                 break
         state = self.solve(centred, forces, offsets)
-        if not self._is_relieved(offsets, state.forces, 1e-3, 0.1)[left].all():
+        if not self._is_relieved(offsets, state.forces, *_ACCEPTED).all():
             raise StudyError(
                 "the pins found no place in their play. Look for tools that press sheets through each other, or set "
                 "the play of all pins but one hole and one slot to 0."
@@ -97,10 +87,12 @@ class Relief:
     def _gradients(self, forces: np.ndarray) -> np.ndarray:
         return (self._carried - forces[self._clearances.rows].T) @ self._scaling
 
-    def _is_relieved(self, offsets: np.ndarray, forces: np.ndarray, share: float, newtons: float) -> np.ndarray:
-        """Whether the force that still moves any pin is below `newtons` plus a `share` of the largest force."""
+    def _is_relieved(
+        self, offsets: np.ndarray, forces: np.ndarray, share: float = _TOLERANCE, least: float = 1
+    ) -> np.ndarray:
+        """Whether the force that still moves any pin is below a `share` of the largest force, or of `least` N."""
         moving = self._clearances.unborne(offsets, self._gradients(forces)) / self._clearances.radii
-        return np.abs(moving).max(axis=1) < newtons + share * np.abs(forces).max(axis=0)
+        return np.abs(moving).max(axis=1) < share * np.maximum(np.abs(forces).max(axis=0), least)
 
     def _hessians(self, forces: np.ndarray) -> np.ndarray:
         """The stiffness against the offsets (samples, rows, rows), while the points that touch stay in touch."""
@@ -114,7 +106,39 @@ class Relief:
             flexibility[np.diag_indices(len(rows))] += self._rigid
             rates = reactions[:, self._places] @ self._scaling
             for hessian, touching in zip(hessians, forces[rows].T > 0, strict=True):
-                own = np.flatnonzero(touching)
-                hessian += rates[own].T @ np.linalg.solve(flexibility[own[:, None], own], rates[own])
+                if len(own := np.flatnonzero(touching)):
+                    hessian += rates[own].T @ lapack.dposv(flexibility[own].take(own, axis=1), rates[own])[1]
         damping = _DAMPING * np.maximum(np.abs(hessians).max(axis=(1, 2)), self._clearances.radii.max() ** 2)
         return hessians + damping[:, None, None] * np.eye(len(self._stiffness))
+
+
+class _LineSearch:
+    """For each sample, looks along a move of the offsets for the share of it at which the energy stops falling."""
+
+    def __init__(self, samples: int, rows: int) -> None:
+        self._origins, self._moves = np.zeros((2, samples, rows))
+        self._descents, self._shares, self._lowest, self._highest = np.zeros((4, samples))
+
+    def start(self, samples: np.ndarray, origins: np.ndarray, moves: np.ndarray, gradients: np.ndarray) -> None:
+        """Gives some samples new moves, which they first try in full."""
+        self._origins[samples], self._moves[samples] = origins, moves
+        self._descents[samples] = np.abs((gradients * moves).sum(axis=1))
+        self._shares[samples], self._lowest[samples], self._highest[samples] = 1, 0, 1
+
+    def tried(self, samples: np.ndarray) -> np.ndarray:
+        """The offsets to try next."""
+        return self._origins[samples] + self._shares[samples, None] * self._moves[samples]
+
+    def lengths(self, samples: np.ndarray) -> np.ndarray:
+        """How long the stretch is that is still searched."""
+        return (self._highest - self._lowest)[samples] * np.abs(self._moves[samples]).max(axis=1)
+
+    def narrow(self, samples: np.ndarray, gradients: np.ndarray, hessians: np.ndarray) -> np.ndarray:
+        """Takes the derivatives at the offsets that were `tried`, and returns for each sample whether those will do."""
+        moves, shares = self._moves[samples], self._shares[samples]
+        slopes, curvatures = (gradients * moves).sum(axis=1), np.einsum("si,sij,sj->s", moves, hessians, moves)
+        self._lowest[samples] = lowest = np.where(slopes <= 0, shares, self._lowest[samples])
+        self._highest[samples] = highest = np.where(slopes > 0, shares, self._highest[samples])
+        newton = shares - slopes / np.maximum(curvatures, 1e-300)
+        self._shares[samples] = np.where((lowest < newton) & (newton < highest), newton, (lowest + highest) / 2)
+        return (np.abs(slopes) <= 0.1 * self._descents[samples]) | (self.lengths(samples) <= _SHORTEST)

@@ -163,16 +163,21 @@ class Process:
         return Process(self.model, plans)
 
     def with_linear_play(self, samples: int = FITTING_SAMPLES) -> "Process":
-        """The process with a linear stand-in for the play of its pins, which is fitted to so many `samples`."""
+        """The process with its `linear_plays` in place of the true play of its pins."""
+        process = copy(self)
+        process.plays = self.linear_plays(samples)
+        return process
+
+    def linear_plays(self, samples: int = FITTING_SAMPLES) -> dict[Step, LinearPlay]:
+        """A linear stand-in for each step whose pins have play that can bind, fitted to so many `samples`."""
         if not self.plays:
-            return self
+            return {}
         fittings = {step: Fitting(play) for step, play in plays_of(self.model, self.steps).items()}
         process = copy(self)
         process.plays = fittings
         for draws in fitting_draws(self.model, samples):
             process.kpc_rows(draws)
-        process.plays = {step: fitting.fitted() for step, fitting in fittings.items()}
-        return process
+        return {step: fitting.fitted() for step, fitting in fittings.items()}
 
 
 def _strains(part: CondensedPart, forces: np.ndarray, plan: Plan) -> dict[tuple[str, str], StrainedState]:

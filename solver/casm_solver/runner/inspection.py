@@ -7,7 +7,7 @@ import numpy as np
 
 from casm_solver.analysis.fields import surfaces_of
 from casm_solver.analysis.frames import Frame, Request
-from casm_solver.analysis.linear import edr_of, influence, linear_stand_in
+from casm_solver.analysis.linear import edr_of, edr_stand_in, influence, linear_stand_in
 from casm_solver.analysis.statistics import RunningMoments
 from casm_solver.analysis.stepping import CLAMP, PLACE, named_states, placed_state
 from casm_solver.analysis.touching import Touching
@@ -70,7 +70,7 @@ def _scatter(replay: Replay, request: Request) -> dict[str, Frame]:
     if method == "monte-carlo":
         moments = _sampled(replay, _OneSource(simulator, varying))
     elif method == "edr":
-        alone = _OneSource(replay.process.with_linear_play(), varying)
+        alone = _OneSource(edr_stand_in(replay.process), varying)
         moments = edr_of(alone, alone, replay.work).parts
     else:
         if method == "linear":
