@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from casm_solver.mechanics.rows import joined
 
-_AT_THE_RIM = 1e-7  # of the radius
+_AT_THE_RIM = 1e-7  # of the largest radius
 _ROUNDS = 80
 
 
@@ -50,9 +50,9 @@ class Clearances:
 
     def unborne(self, offsets: np.ndarray, gradients: np.ndarray) -> np.ndarray:
         """What the rims do not bear of an energy's gradients. It is zero at the least energy."""
-        at_rim = self.lengths(offsets) > 1 - _AT_THE_RIM
-        borne = at_rim * np.maximum(-self.sums(gradients * offsets), 0)
-        return gradients + borne[:, self.pin_of] * offsets
+        lengths = np.maximum(self.lengths(offsets), 1e-300)[:, self.pin_of]
+        at_rim, normals = (1 - lengths) * self.radii < _AT_THE_RIM * self.radii.max(), offsets / lengths
+        return gradients + at_rim * np.maximum(-self.sums(gradients * normals), 0)[:, self.pin_of] * normals
 
     def least(self, start: np.ndarray, gradients: np.ndarray, hessians: np.ndarray) -> np.ndarray:
         """The offsets within the clearances at which gᵀd + ½ dᵀHd is least, with d their change from `start`.

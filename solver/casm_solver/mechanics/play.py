@@ -21,6 +21,7 @@ from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State, Step
 from casm_solver.mechanics.tags import PlacedLocator
 
+_NO_PLAY = 1e-9  # mm
 _PRESSED = 1e-2  # N; a lower force may be what is left of a contact that play has relieved
 
 
@@ -67,7 +68,7 @@ class Slides:
 def binding_pins(step: Step, locators: Sequence[PlacedLocator]) -> list[PlacedLocator]:
     """The pins whose drawn offsets could make a force in a step. A hole with a slot, and nothing else, gives none."""
     plan = step.plan
-    pins = [placed for placed in locators if placed.locator.play and placed.rows[0] in plan.holding]
+    pins = [placed for placed in locators if placed.locator.play > _NO_PLAY and placed.rows[0] in plan.holding]
     if not pins:
         return []
     rows = joined(*(pin.rows for pin in pins))

@@ -39,8 +39,8 @@ class Relief:
         self._inverse = np.linalg.inv(system)
         self._places = np.array([np.flatnonzero(holding == row)[0] for row in clearances.rows])
         stiffness = self._inverse[np.ix_(self._places, self._places)]
-        values, axes = np.linalg.eigh(self._scaling.T @ stiffness @ self._scaling)
-        self._stiffness = axes * np.maximum(values, 0) @ axes.T
+        values, axes = np.linalg.eigh((stiffness + stiffness.T) / 2)
+        self._stiffness = self._scaling.T @ (axes * np.maximum(values, 0) @ axes.T) @ self._scaling
         self._rigid = min(part.sheet.rigid_flexibility for part in parts)
 
     def solve(self, centred: np.ndarray, guess: np.ndarray, offsets: np.ndarray) -> State:
@@ -108,8 +108,9 @@ class Relief:
             for hessian, touching in zip(hessians, forces[rows].T > 0, strict=True):
                 if len(own := np.flatnonzero(touching)):
                     hessian += rates[own].T @ lapack.dposv(flexibility[own].take(own, axis=1), rates[own])[1]
-        damping = _DAMPING * np.maximum(np.abs(hessians).max(axis=(1, 2)), self._clearances.radii.max() ** 2)
-        return hessians + damping[:, None, None] * np.eye(len(self._stiffness))
+        squares = self._clearances.radii**2
+        stiffest = (hessians.diagonal(axis1=1, axis2=2) / squares).max(axis=1, initial=1)  # N/mm
+        return hessians + _DAMPING * stiffest[:, None, None] * np.diag(squares)
 
 
 class _LineSearch:

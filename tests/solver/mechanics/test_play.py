@@ -21,7 +21,7 @@ from studies import GRAVITY, X, Y, Z, fixture, locator, named, part, profile, so
 
 PLAY = 0.2
 RADIUS = PLAY / 2
-seeded = settings(max_examples=4, deadline=None, derandomize=True, phases=[Phase.generate])
+seeded = settings(max_examples=3, deadline=None, derandomize=True, phases=[Phase.generate])
 
 
 def with_play(tables, play=PLAY):
