@@ -51,6 +51,13 @@ def test_a_pins_play_does_not_shrink_with_its_tolerance(rigid, tmp_path):
     assert (chains.sensitivities[0, 0], chains.fixed[0]) == pytest.approx((0.5, 6 * 0.05), rel=1e-6)
 
 
+def test_the_play_of_two_round_pins_enters_a_chain_as_the_poses_that_fit(rigid, tmp_path):
+    rigid["kpc"] = [tag("along", "A", [40, 50, 0], X, upper=1)]
+    named(rigid, "locator", "A hole")["play"] = 0.2
+    named(rigid, "locator", "A slot").update(kind="hole", direction=[0, 0, 1], play=0.2)
+    assert chains_of(problem_for(rigid, tmp_path, "A block 1")).fixed[0] == pytest.approx(6 * 0.1 / 5**0.5, rel=0.02)
+
+
 def test_the_written_study_gives_the_confirmed_figure(rigid, tmp_path):
     result = allocate(problem_for(rigid, tmp_path, "A block 1", "A block 3"), points=3)
     result.save(tmp_path / "deep" / "out")

@@ -191,3 +191,18 @@ def test_arrays_hold_no_objects_and_no_false_sizes(tmp_path):
     for name in ("objects", "large"):
         with pytest.raises(StudyError, match="not a whole array"):
             read_arrays(tmp_path / f"{name}.npz")
+
+
+@pytest.mark.parametrize("method", ["monte-carlo", "linear", "edr"])
+def test_views_show_a_part_where_it_lies_in_the_play_of_two_round_pins(tmp_path, method):
+    tables = plate(tmp_path, method=method)
+    named(tables, "locator", "A slot").update(kind="hole", direction=[0, 0, 1], play=0.2)
+    named(tables, "locator", "A hole")["play"] = 0.2
+    tables["locator"].append(locator("C", "A", "clamp", [100, 100, 0]))
+    named(tables, "kpc", "corner")["direction"] = [1, 0, 0]
+    recorded = Recorded(tables, tmp_path)
+    assert np.abs(recorded.view("scatter", source="A hole")["six_sigma"].values["A"]).max() < 1e-6
+    if method == "monte-carlo":
+        frames = recorded.view("sample", recorded.result.study.stations[0].name, sample=7)
+        for frame in frames.values():
+            assert frame.kpcs["corner"] == pytest.approx(recorded.result.samples["corner"][6], abs=1e-7)
