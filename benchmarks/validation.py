@@ -1,4 +1,4 @@
-"""Prints the figures of docs/validation.md, from the models that the tests build. It takes a few minutes."""
+"""Prints the figures of docs/validation.md, from the models that the tests build. It takes a quarter of an hour."""
 
 import sys
 import tempfile
@@ -11,6 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"
 import shell_problems
 from papers import MEANS, coverage, hashemian_lap
 from studies import solve
+from verdicts import DISTRIBUTIONS, certain_verdicts, table_coverage
 
 
 def row(*cells, digits=3):
@@ -64,8 +65,31 @@ def intervals(folder):
         row(key, *(f"{each[key]:.0%}" for each in found))
 
 
+def verdicts(seeds=300):
+    """How often a certain verdict errs, just beside min_cpk and 15% off it, and how often a good KPC gets one."""
+    ratios, both = (0.85, 0.999, 1.001, 1.15, 1.25, 1.5), ("lower", "upper")
+    cases = [(name, name, {}) for name in DISTRIBUTIONS]
+    cases += [(f"{name}, two limits", name, {"sides": both}) for name in ("normal", "uniform")]
+    cases += [("skewness 2, limit on the short side", "skewness 2", {"sides": ("lower",)})]
+    cases += [("normal, known to be so", "normal", {"sides": both, "short_tails": True})]
+    for label, name, options in cases:
+        few, usual, many = (certain_verdicts(name, ratios, count, seeds, **options) for count in (200, 1000, 5000))
+        wrong = [share for found in (few, usual, many) for share in (found[1, 0], found[2, 1])]
+        far = max(max(found[0, 0], found[3, 1]) for found in (few, usual, many))
+        row(label, *(f"{share:.1%}" for share in (*wrong, far)), *(f"{share:.0%}" for share in usual[4:, 0]))
+
+
+def measured_tables(tables=400):
+    cases = {"normal": {}, "half of the variance": {"share": 0.5}, "resampled": {"resampled": True}}
+    for label, options in (cases | {"skewness 1": {"skewness": 1.0}}).items():
+        for parts in (3, 5, 10, 30):
+            row(label, parts, *(f"{share:.1%}" for share in table_coverage(parts, tables, **options).values()))
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         shells()
         lap_joint(Path(scratch))
         intervals(Path(scratch))
+    verdicts()
+    measured_tables()

@@ -112,7 +112,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A "?" means that the verdict is within sampling noise, so more samples could turn it.</source>
+      <source>A "?" means that the verdict is not certain. More samples could turn it, or else the error of the model, more measured parts or a missing source. A warning names the last two.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1598,6 +1598,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Not yet certain: {kpcs}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Notes</source>
       <translation type="unfinished" />
     </message>
@@ -2591,6 +2595,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
     </message>
     <message>
       <source>The variation whose tolerance is chosen.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The verdict is judged on {low} to {high}.</source>
       <translation type="unfinished" />
     </message>
     <message>

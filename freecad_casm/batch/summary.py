@@ -13,6 +13,7 @@ FORMAT = 1
 NAME = "summary.json"
 _FIGURES = ("mean", "sd", "six_sigma", "lower", "upper", "capability", "baseline", "out_of_spec")
 _VERDICTS = {True: "pass", False: "fail", None: ""}
+_CERTAIN = {True: "yes", False: "no", None: ""}
 
 
 def _rows(found: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -28,8 +29,8 @@ def _rows(found: dict[str, Any]) -> Iterator[dict[str, Any]]:
         for name, kpc in run.get("kpcs", {}).items():
             told = {"status": "failed" if "failure" in kpc else "ok", "message": kpc.get("failure", kpc.get("note"))}
             figures = {key: kpc.get(key) for key in _FIGURES}
-            verdict = _VERDICTS[kpc["passes"]]
-            yield row | told | figures | {"kpc": name, "verdict": verdict, "warnings": len(run["warnings"])}
+            verdict = {"verdict": _VERDICTS[kpc["passes"]], "certain": _CERTAIN[kpc.get("certain")]}
+            yield row | told | figures | verdict | {"kpc": name, "warnings": len(run["warnings"])}
 
 
 def _swept(found: dict[str, Any]) -> list[str]:
@@ -39,6 +40,7 @@ def _swept(found: dict[str, Any]) -> list[str]:
 def write(found: dict[str, Any], out: Path) -> None:
     """Writes summary.csv and summary.json into `out`, both or neither."""
     head = ["file", *_swept(found), "study", "kpc", *_FIGURES, "verdict", "warnings", "status", "message", "folder"]
+    head.append("certain")
     table: list[list[Any]] = [head, *([row.get(key) for key in head] for row in _rows(found))]
     content = json.dumps(found, indent=1).encode()
     write_together(out, {"summary.csv": lambda path: write_csv(path, table), NAME: content})
@@ -48,6 +50,9 @@ def text(found: dict[str, Any]) -> str:
     """The summary for the terminal: a table, the failures and errors, and the exit status."""
     words, rows = ["file", *_swept(found), "study", "kpc"], list(_rows(found))
     head = [*words, "mean", "six_sigma", "capability", "verdict", "status"]
+    for row in rows:
+        if row.get("certain") == "no":
+            row["verdict"] += "?"
 
     def cell(value: Any) -> str:
         if value is None:

@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from casm_solver.allocation import tables as words
+from casm_solver.base.errors import quoted
+from casm_solver.report.table import uncertain_kpcs
 from freecad_casm.allocation import objects, plans
 from freecad_casm.base import units
 from freecad_casm.gui import console, tables
@@ -71,6 +73,8 @@ class FrontPanel(Panel):
             lowest = min((kpc["capability"] for kpc in run["kpcs"].values() if kpc["capability"]), default=None)
             text = tr("Confirmed with contact: the lowest Cpk is {cpk}.") if lowest else tr("Confirmed with contact.")
             lines.append(text.format(cpk=local(f"{lowest or 0:.2f}")))
+            if doubtful := uncertain_kpcs(run):
+                lines.append(tr("Not yet certain: {kpcs}.").format(kpcs=quoted(doubtful)))
         elif run:
             lines.append(plans.UNCONFIRMED)
         self._remark.setText(" ".join(lines))

@@ -63,6 +63,9 @@ class KpcPage:
         if span := words.interval(kpc, "capability"):
             low, high = (local(wording.figure(end, 2)) for end in span)
             lines.append(tr("95% interval of Cpk: {low} to {high}").format(low=low, high=high))
+        if words.is_uncertain(kpc) and (bounds := kpc.get("capability_bounds")):
+            low, high = (local(wording.figure(end, 2)) for end in bounds)
+            lines.append(tr("The verdict is judged on {low} to {high}.").format(low=low, high=high))
         if error := kpc.get("model_error"):  # an older result lacks the key
             mean, sd = (length(error[key], kpc["sd"]) for key in ("mean", "sd"))
             text = tr("Model's error: mean ±{mean}, σ ±{sd} {unit}")

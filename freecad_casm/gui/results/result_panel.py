@@ -179,8 +179,13 @@ def _yield(result: dict[str, Any]) -> str:
 def _notes(stored: Any) -> list[str]:
     result = stored_result.summary(stored)
     notes = [tr("A KPC passes at a Cpk of {cpk} or more.").format(cpk=number_text(result["min_cpk"], 6))]
-    if any(map(words.is_uncertain, result["kpcs"].values())):
-        notes.append(tr('A "?" means that the verdict is within sampling noise, so more samples could turn it.'))
+    if words.uncertain_kpcs(result):
+        notes.append(
+            tr(
+                'A "?" means that the verdict is not certain. More samples could turn it, or else the error of the '
+                "model, more measured parts or a missing source. A warning names the last two."
+            )
+        )
     if result["estimate"]:
         notes.append(tr("The quick method gives an estimate. Confirm it with another method before ordering tools."))
     if passing := _yield(result):

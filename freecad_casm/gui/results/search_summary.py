@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from casm_solver.optimization.tables import listings
+from casm_solver.report.table import is_in_doubt
 from freecad_casm.base.units import quantity_text
 from freecad_casm.gui import tables
 from freecad_casm.gui.qt import QtGui, sentence, tr
@@ -14,10 +15,11 @@ from freecad_casm.results import overlay, stored_result
 
 
 def verdict(study: Any) -> Any:
-    """A label with the search's verdict, in the colour of a KPC that passes or fails."""
-    text, passes = new_study.verdict(json.loads(tree.member(study, "before").Search))
+    """A label with the search's verdict, in the colour of a KPC that passes, fails or is not certain."""
+    found = json.loads(tree.member(study, "before").Search)
+    text, passes = new_study.verdict(found)
     label = text_label(text, name="verdict")
-    background = overlay.verdict_colour({"passes": passes, "certain": None})
+    background = overlay.verdict_colour({"passes": passes, "certain": not is_in_doubt(found)})
     label.setStyleSheet(f"background: {QtGui.QColor.fromRgbF(*background).name()}; color: white; padding: 4px")
     return label
 

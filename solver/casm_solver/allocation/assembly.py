@@ -29,6 +29,7 @@ class Assembly:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         assert problem.study is not None
         self._study, self._progress = load_study(problem.study), progress
+        self.samples = max(self._study.run.samples, _FEWEST_SAMPLES)  # of a confirming run
         self._sources: dict[tuple[str, str], int] = {}  # the operation, by table and name
         for number, operation in enumerate(problem.operations):
             with about(f"{operation}: sources"):
@@ -55,8 +56,7 @@ class Assembly:
                 items.append(replace(item, tolerance=float(t[operation]), sd=None))
             else:
                 items.append(replace(item, error=replace(item.error, tolerance=float(t[operation]), sd=0.0)))
-        samples = max(study.run.samples, _FEWEST_SAMPLES)
-        return study.with_run(method="monte-carlo", contact=True, samples=samples).with_items(SOURCES, items)
+        return study.with_run(method="monte-carlo", contact=True, samples=self.samples).with_items(SOURCES, items)
 
     def simulate(self, t: np.ndarray, method: str, stage: str) -> Summary:
         """Runs the study with the tolerances t by `method`, and shows its progress under the title `stage`."""

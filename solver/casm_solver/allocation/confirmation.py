@@ -19,6 +19,7 @@ _AIM = 0.993  # a little past the mark, or the rounds would only creep up on it
 _ENOUGH = 1.02  # a smaller reserve is not worth another round
 _LARGEST_STEP = 4.0
 _RESERVE = 1.15  # a plan that ends with more gets a warning
+_FOR_A_TAIL = 10_000  # samples; with fewer, a plan pays for what is unknown of the 99.865% point
 _NOTHING = 1e-9  # mm; the stack of a KPC that the linear model does not move
 
 
@@ -47,7 +48,7 @@ def plan_on(problem: Problem, model: Model, progress: Progress) -> Outcome:
 
 
 def plan_and_confirm(problem: Problem, model: Model, progress: Progress) -> Outcome:
-    """Plans and simulates with contact in turns, and returns the best plan whose KPCs pass beyond sampling noise.
+    """Plans and simulates with contact in turns, and returns the best plan whose KPCs pass for certain.
 
     Contact can change a KPC's scatter severalfold, up or down, so each round corrects the limits of the KPCs' chains.
     """
@@ -68,7 +69,7 @@ def plan_and_confirm(problem: Problem, model: Model, progress: Progress) -> Outc
             else:
                 steering.open_wide()
             continue
-        run = assembly.simulate(plan.tolerances, "monte-carlo", "Confirming with contact")
+        run = _confirming_run(assembly, plan)
         tried.append((replace(outcome, study=assembly.with_tolerances(plan.tolerances), run=run), plan, run))
         if not steering.correct(plan, np.array([_reserve(run["kpcs"][name], run["min_cpk"]) for name in names])):
             break
@@ -79,19 +80,41 @@ def plan_and_confirm(problem: Problem, model: Model, progress: Progress) -> Outc
     if passed := [each for each in tried if each[2]["passes"]]:
         goal = goal_of(problem.settings)
         outcome, plan, run = min(passed, key=lambda each: (bool(doubtful(each[2])), each[1].value(goal)))
-        noise = f"With contact, {quoted(doubtful(run))} passes only within sampling noise. Raise the study's samples."
-        warnings = ([noise] if doubtful(run) else []) + _too_strict(outcome.model, plan, run, first)
+        doubt = (
+            f"With contact, {quoted(doubtful(run))} passes, but not for certain. Raise the study's samples, unless a "
+            "warning of its run names another cause."
+        )
+        warnings = ([doubt] if doubtful(run) else []) + _too_strict(outcome.model, plan, run, first)
         return replace(outcome, rounds=len(tried), warnings=warnings)
     outcome, _, run = tried[-1]
     failed = [_failure(name, run) for name in names if not run["kpcs"][name]["passes"]]
     return Outcome(outcome.model, obstacles=failed + beyond, run=run, rounds=len(tried))
 
 
+def _confirming_run(assembly: Assembly, plan: Plan) -> Summary:
+    """Simulates a plan with contact. Once the tail of a KPC decides, this and all later runs take more samples."""
+    stage = "Confirming with contact"
+    run = assembly.simulate(plan.tolerances, "monte-carlo", stage)
+    if run["samples"] < _FOR_A_TAIL and any(_tail_decides(kpc, run["min_cpk"]) for kpc in run["kpcs"].values()):
+        assembly.samples = _FOR_A_TAIL
+        return assembly.simulate(plan.tolerances, "monte-carlo", stage)
+    return run
+
+
+def _tail_decides(kpc: Summary, min_cpk: float) -> bool:
+    """Whether a KPC is near `min_cpk`, while its far tail is much less well known than its σ."""
+    if kpc["capability_bounds"] is None:
+        return False
+    lowest = kpc["capability_bounds"][0]
+    is_near = lowest < _RESERVE * min_cpk and kpc["capability"] > min_cpk / _RESERVE
+    return bool(is_near and lowest * _ENOUGH**2 < (interval(kpc, "capability") or [lowest])[0])
+
+
 def _reserve(kpc: Summary, min_cpk: float) -> float:
-    """The factor by which the KPC's scatter may grow, by the lower end of its Cpk's interval."""
+    """The factor by which the KPC's scatter may grow, by the lower of the bounds on which its verdict is judged."""
     if kpc["capability"] is None:
         return _LARGEST_STEP if kpc["passes"] else 1 / _LARGEST_STEP
-    lowest = (interval(kpc, "capability") or [kpc["capability"]])[0]
+    lowest = (kpc["capability_bounds"] or [kpc["capability"]])[0]
     return float(np.clip(lowest / min_cpk, 1 / _LARGEST_STEP, _LARGEST_STEP))
 
 
@@ -153,5 +176,7 @@ def _too_strict(model: Model, plan: Plan, run: Summary, first: int) -> list[str]
         f'The chain of KPC "{name}" binds the plan, but with contact its Cpk is {kpcs[name]["capability"]:.2f} where '
         f"{min_cpk:g} would do. Wider tolerances may pass too, and cost less."
         for name, stack, limit, most in list(zip(chains.names, plan.stacks, chains.limits, widest, strict=True))[first:]
-        if 0.9999 * limit < stack < 0.9999 * most and (kpcs[name]["capability"] or 0) > _RESERVE * min_cpk
+        if 0.9999 * limit < stack < 0.9999 * most
+        and (kpcs[name]["capability"] or 0) > _RESERVE * min_cpk
+        and _reserve(kpcs[name], min_cpk) > _ENOUGH**2
     ]

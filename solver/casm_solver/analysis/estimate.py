@@ -21,5 +21,6 @@ class Estimate:
     samples: int | None = None
     values: dict[str, np.ndarray] = field(default_factory=dict)  # each KPC in each sample
     rms_errors: Figures | None = None  # half widths of the surface RMS's intervals
+    short_tailed: set[str] = field(default_factory=set)  # KPCs whose tails are known to be no longer than normal ones
     checking_solves: int = 0
     extras: Figures = field(default_factory=dict)  # keys of the result that only this method has

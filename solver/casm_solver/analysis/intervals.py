@@ -1,6 +1,6 @@
 """95% confidence intervals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,11 @@ def _jackknife(whole: Any, others: list[Any], least: float = -np.inf, most: floa
         return {key: _jackknife(value, [x[key] for x in others], least, most) for key, value in whole.items()}
     half = float(stdtrit(len(others) - 1, 0.975) * np.std(others) * np.sqrt(len(others) - 1))
     return [max(whole - half, least), min(whole + half, most)]
+
+
+def sampling_intervals(figures: Mapping[str, Any]) -> Figures | None:
+    """A KPC's intervals from sampling noise alone, without what its measured tables add."""
+    return figures.get("sampling_intervals", figures["intervals"])
 
 
 def share_interval(count: int, samples: int) -> list[float]:

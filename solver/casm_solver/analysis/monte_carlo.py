@@ -14,11 +14,13 @@ from casm_solver.analysis.linear import influence
 from casm_solver.analysis.sampler import Sampler
 from casm_solver.analysis.statistics import FEWEST_REPLICATES, outside, sample_moments
 from casm_solver.base.parallel import Work
+from casm_solver.process.model import Model
 from casm_solver.process.simulation import Process
 from casm_solver.study.schema import Kpc
 from casm_solver.variation.sampling import replicate_of
 
 _NOT_NORMAL = 9.21  # the 1% point of Jarque and Bera's statistic
+_NO_SHARE = 1e-3  # of the variance; too little to skew a KPC
 
 
 def monte_carlo(process: Process, work: Work) -> Estimate:
@@ -27,7 +29,7 @@ def monte_carlo(process: Process, work: Work) -> Estimate:
     sampler.run()
     values = dict(zip(model.final_keys, np.hstack(sampler.kpc_values), strict=True))
     sampler.kpc_values.clear()
-    kpcs = {kpc.name: _kpc(kpc, values[kpc.name]) for kpc in model.study.kpcs}
+    kpcs = {kpc.name: kpc_figures(kpc, values[kpc.name]) for kpc in model.study.kpcs}
     estimate = Estimate(
         solves=sampler.done,
         kpcs=kpcs,
@@ -40,6 +42,8 @@ def monte_carlo(process: Process, work: Work) -> Estimate:
         rms_errors=sampler.probes.errors(),
     )
     _add_contributors(estimate, sampler)
+    if process.is_linear:
+        estimate.short_tailed = {x.name for x in model.study.kpcs if _has_short_tails(x, kpcs[x.name], model)}
     if not model.kept.all():
         _check_dropped_patterns(estimate, process, work)
     return estimate
@@ -53,7 +57,8 @@ def _views(values: np.ndarray) -> Iterator[np.ndarray]:
         yield from (values[replicates != number] for number in range(replicates.max() + 1))
 
 
-def _kpc(kpc: Kpc, values: np.ndarray) -> Figures:
+def kpc_figures(kpc: Kpc, values: np.ndarray) -> Figures:
+    """A KPC's figures with their intervals, from its values in the order in which they were drawn."""
     # The jackknife fails on a quantile, so each view gets the share below it, times the quantile's slope (Woodruff).
     step = np.minimum(3 * np.sqrt(SHARES * (1 - SHARES) / len(values)), 0.9 * np.minimum(SHARES, 1 - SHARES))
     below, quantiles, above = np.quantile(values, [SHARES - step, SHARES, SHARES + step])
@@ -89,6 +94,12 @@ def _normal_tail(kpc: Kpc, values: np.ndarray) -> float:
     if not moments.sd or jarque_bera > _NOT_NORMAL:
         return 0.0
     return describe(kpc, replace(moments, skewness=0.0, kurtosis=3.0))["fitted_out_of_spec"] or 0.0
+
+
+def _has_short_tails(kpc: Kpc, figures: Figures, model: Model) -> bool:
+    """Whether a KPC of a linear process is a sum of symmetric terms, none with longer tails than a normal one."""
+    skewed = {source.name for source in model.sources if source.law.may_be_skewed}
+    return kpc.measure == "along" and sum(figures["contributors"].get(name) or 0 for name in skewed) < _NO_SHARE
 
 
 def _passing(kpcs: tuple[Kpc, ...], values: dict[str, np.ndarray], found: dict[str, Figures]) -> Figures | None:

@@ -89,7 +89,7 @@ class YieldResult(TypedDict):
     share: If no sample was bad, it is 1 less the sum of the KPCs' `out_of_spec`, kept within the interval. A method
         without samples draws assemblies from its own simple model and counts those; where the KPCs' shares are under
         0.1% together, it adds them up instead.
-    interval: At 95% confidence; `null` without samples.
+    interval: At 95% confidence; `null` without samples or measured tables.
     """
 
     share: float
@@ -138,8 +138,10 @@ class KpcResult(TypedDict):
         `index = "percentile"`, and where `cpk` passes while Clements' index fails over its whole interval.
     passes: `capability` ≥ `min_cpk`. Without scatter, whether it is within its limits. `null` without limits, or for
         one sample.
-    certain: False if the interval of `capability`, widened by `model_error`, holds `min_cpk`, or if the samples are too
-        few for an interval.
+    capability_bounds: The `[low, high]` on which `certain` is judged: see [Certain](results.md#certain). `null` without
+        a `capability`, or if the samples are too few for an interval. An older result does not have this key.
+    certain: False if `capability_bounds` holds `min_cpk`, if the samples are too few for an interval, or if the KPC
+        passes while no source reaches it.
     model_error: The estimated error of `mean` and `sd`, from what the run left out; `null` if the run did not estimate
         it. An older result does not have this key.
     out_of_spec: The share outside the limits. For `monte-carlo` it is counted; if no sample was bad it is the fitted
@@ -157,6 +159,7 @@ class KpcResult(TypedDict):
     check: The method against joint samples of the whole study: 512 for `linear` and `quick`, 64 for `edr` and for
         `monte-carlo` with dropped patterns. The check of `linear` ignores contact too.
     intervals: See [Intervals](results.md#intervals).
+    sampling_intervals: Only where a measured table reaches the KPC: its `intervals` without the table's uncertainty.
     """
 
     part: str
@@ -177,6 +180,7 @@ class KpcResult(TypedDict):
     cpk: float | None
     clements: dict[str, float | None]
     capability: float | None
+    capability_bounds: list[float] | None
     passes: bool | None
     certain: bool | None
     model_error: "ModelError | None"
@@ -190,6 +194,7 @@ class KpcResult(TypedDict):
     stations: dict[str, Spread]
     check: "MethodCheck | None"
     intervals: Intervals
+    sampling_intervals: NotRequired[Intervals]
 
 
 class ModelError(TypedDict):

@@ -10,13 +10,16 @@ import scipy
 from casm_solver.analysis.capability import fitted
 from casm_solver.analysis.contributors import mean_shifts
 from casm_solver.analysis.estimate import Estimate
-from casm_solver.analysis.intervals import Figures
+from casm_solver.analysis.intervals import Figures, sampling_intervals
 from casm_solver.analysis.loads import forces, large_deviations, overloads
+from casm_solver.analysis.measured_tables import MeasuredTables
 from casm_solver.analysis.open_points import open_points
 from casm_solver.analysis.result_keys import RESULT_FORMAT, Pattern, RmsResult, RunResult, VariationResult
 from casm_solver.analysis.statistics import Moments
 from casm_solver.analysis.stresses import stresses, yield_warnings
 from casm_solver.analysis.surfaces import Surface
+from casm_solver.analysis.table_intervals import yield_with_tables
+from casm_solver.analysis.unreached import unreached_kpcs, unreached_warnings
 from casm_solver.analysis.verdict import verdict
 from casm_solver.base.version import VERSION
 from casm_solver.process.model import Model
@@ -34,7 +37,15 @@ def summarise(
     """Builds the content of result.json, with the verdicts, the forces, the stresses and all warnings."""
     model, study, run = process.model, process.model.study, process.model.study.run
     shifts, solves = mean_shifts(process, {name: figures["mean"] for name, figures in estimate.kpcs.items()})
-    kpcs = {kpc.name: _kpc(kpc, model, estimate, shifts[kpc.name]) for kpc in study.kpcs}
+    tables = MeasuredTables(process)
+    widened = tables.widened(estimate.kpcs)
+    kpcs = {kpc.name: _kpc(kpc, widened[kpc.name], model, estimate, shifts[kpc.name]) for kpc in study.kpcs}
+    doubts = tables.warnings(kpcs)
+    unreached = unreached_kpcs(model, kpcs)
+    for placed in unreached:
+        if kpcs[placed.kpc.name]["passes"]:  # the missing scatter could not mend a failure
+            kpcs[placed.kpc.name]["certain"] = False
+    doubts += unreached_warnings(model, unreached)
     verdicts = [kpc["passes"] for kpc in kpcs.values() if kpc["passes"] is not None]
     summary = {
         "format": RESULT_FORMAT,
@@ -47,7 +58,7 @@ def summarise(
         "precision": run.precision if estimate.samples else None,
         "seed": run.seed,
         "solves": estimate.solves,
-        "checking_solves": estimate.checking_solves + solves,
+        "checking_solves": estimate.checking_solves + solves + tables.solves,
         "min_cpk": run.min_cpk,
         "contact": run.contact,
         "contact_points": sum(len(contact.rows) for contact in model.contacts),
@@ -62,7 +73,7 @@ def summarise(
         **estimate.extras,
         "warnings": [],
         **open_points(study),
-        "yield": estimate.passing,
+        "yield": yield_with_tables(estimate.passing, list(kpcs.values())),
         "rms": _rms(model, surfaces, estimate.rms_errors),
         "kpcs": kpcs,
         "parts": {name: _part(model, name, estimate) for name in model.parts},
@@ -71,17 +82,17 @@ def summarise(
     }
     found = [*warnings, *model.warnings, *estimate.notes.warnings, *overloads(study, summary)]
     found += [*yield_warnings(study, summary["parts"]), *large_deviations(model, surfaces)]
-    return cast(RunResult, summary | {"warnings": list(dict.fromkeys(found))})
+    return cast(RunResult, summary | {"warnings": list(dict.fromkeys([*found, *doubts]))})
 
 
-def _kpc(kpc: Kpc, model: Model, estimate: Estimate, shift: Figures | None) -> Figures:
-    figures: Figures = {"bad_samples": None, "check": None, "model_error": None} | estimate.kpcs[kpc.name]
+def _kpc(kpc: Kpc, figures: Figures, model: Model, estimate: Estimate, shift: Figures | None) -> Figures:
+    figures = {"bad_samples": None, "check": None, "model_error": None} | figures
     curve = fitted(Moments(*(figures[key] for key in ("mean", "sd", "skewness", "kurtosis"))))
     placed = next(placed for placed in model.kpcs if placed.kpc is kpc)
     if shift:  # only what is left of the mean is sampled
         shift = shift | {"intervals": None}
-        if figures["intervals"]:
-            left = [x - figures["mean"] + shift["unexplained"] for x in figures["intervals"]["mean"]]
+        if noise := sampling_intervals(figures):
+            left = [x - figures["mean"] + shift["unexplained"] for x in noise["mean"]]
             shift["intervals"] = {"unexplained": left}
     return {
         "part": kpc.part,
@@ -91,7 +102,7 @@ def _kpc(kpc: Kpc, model: Model, estimate: Estimate, shift: Figures | None) -> F
         "measure": kpc.measure,
         "lower": kpc.lower,
         "upper": kpc.upper,
-        **verdict(kpc, figures, model.study.run, estimate.samples is not None),
+        **verdict(kpc, figures, model.study.run, estimate.samples, kpc.name in estimate.short_tailed),
         **figures,
         "mean_shift": shift,
         "pearson_type": curve and curve.type,

@@ -24,6 +24,7 @@ from casm_solver.optimization.tolerances import cheapest_tolerances
 from casm_solver.process.model import build_model
 from casm_solver.process.simulation import Process
 from casm_solver.report.result import Result
+from casm_solver.report.table import is_in_doubt, uncertain_kpcs
 from casm_solver.study.goals import Optimize
 from casm_solver.study.keys import plain
 from casm_solver.study.schema import Study
@@ -35,11 +36,11 @@ _CONFIRMATIONS = 6
 
 
 def capabilities(result: Result, bound: bool = False) -> dict[str, float]:
-    """Clements' index of each KPC with limits, or the low end of its interval."""
+    """Clements' index of each KPC with limits, or the lower of the bounds on which its verdict is judged."""
     found = {}
     for name, kpc in result.summary["kpcs"].items():
         if kpc["capability"] is not None:
-            span = bound and kpc["intervals"] and kpc["intervals"]["clements"]["cpk"]
+            span = bound and kpc["capability_bounds"]
             found[name] = span[0] if span else kpc["capability"]
         elif kpc["passes"] is not None:
             found[name] = float("inf") if kpc["passes"] else float("-inf")
@@ -204,6 +205,7 @@ class Optimization:
         return {
             "cost": None if None in costs else round(sum(filter(None, costs)) + self.goals.clamp_cost * clamps, 9),
             "feasible": self._passes(result),
+            "certain": not is_in_doubt(result.summary),
             "capability": least if least is not None and abs(least) < float("inf") else None,
             "clamps": clamps,
             "tolerances": tolerances,
@@ -223,8 +225,9 @@ class Optimization:
             where = "No design that was tried passes. In the nearest" if self.goals.aim == "cost" else "In this design"
             mend = "Offer tighter options or more candidates, or widen the limits."
             warnings.insert(0, f"{where}, KPC {quoted(failing)} stays below a capability of {least:g}. {mend}")
-        elif min(capabilities(after, bound=True).values(), default=least) < least:
-            warnings.append("It passes, but not beyond sampling noise. Raise confirm_samples to be sure.")
+        elif doubtful := uncertain_kpcs(after.summary):
+            mend = "Raise confirm_samples to be sure, unless another warning names the cause."
+            warnings.append(f"It passes, but not for certain at KPC {quoted(doubtful)}. {mend}")
         return warnings
 
     def _summary(self, winner: Design, after: Result, designs: dict[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from casm_solver.report.page_surfaces import MOST_LABELS, both_sides, field_pict
 from casm_solver.report.pictures import can_draw, plot
 from casm_solver.report.raster import Scene
 from casm_solver.report.result import Result
-from casm_solver.report.table import Summary, rms_text
+from casm_solver.report.table import Summary, is_in_doubt, rms_text
 
 _TITLES = {"optimize": "Tolerances and fixture", "weld-order": "Weld order", "shims": "Shims"}
 _BLUE, _RED, _GREY = "#3f7cac", "#b3201a", "#8a949d"
@@ -25,7 +25,7 @@ _BLUE, _RED, _GREY = "#3f7cac", "#b3201a", "#8a949d"
 def write_design_report(path: Path, summary: Summary, before: Result, after: Result) -> None:
     """Writes the report of a search: its verdict and tables, 6σ before and after, and how it converged."""
     draw, warnings = can_draw(), summary["warnings"]
-    kind = ".doubt" if warnings or summary["passes"] is False else ".pass"
+    kind = ".doubt" if warnings or summary["passes"] is False or is_in_doubt(summary) else ".pass"
     if not summary["feasible"]:
         kind = ".fail"
     given = tag("a", "the given design", href="before/report.html")

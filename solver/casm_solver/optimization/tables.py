@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from casm_solver.base.errors import quoted, triple
 from casm_solver.base.wording import TextTable, counted, figure, one_line
-from casm_solver.report.table import VERDICTS, Summary, kpc_table
+from casm_solver.report.table import VERDICTS, Summary, is_in_doubt, kpc_table
 
 STRATEGIES = {
     "given": "as given",
@@ -26,7 +26,8 @@ def headline(summary: Summary) -> str:
         return f"With {count}, the farthest KPC mean is {figure(off[1])} mm off, against {figure(off[0])} mm without"
     design = f"cost {_cost(summary['cost'])}, with {counted(summary['clamps'], 'block or clamp', 'blocks and clamps')}"
     if summary["feasible"]:
-        return f"The best design has {design}" + ("" if summary["passes"] is None else ", and passes")
+        passes = ", and passes, but not for certain" if is_in_doubt(summary) else ", and passes"
+        return f"The best design has {design}" + ("" if summary["passes"] is None else passes)
     return f"Nothing that was tried passes. The nearest design has {design}, and fails at {quoted(summary['failing'])}"
 
 
@@ -58,6 +59,8 @@ def _of_designs(summary: Summary) -> Iterator[TextTable]:
     for name, x in designs.items():
         figures = [figure(x["capability"], 2), figure(x["six_sigma"]), figure(x["rms"])]
         verdict = "-" if summary["passes"] is None else VERDICTS[x["feasible"]]
+        if x.get("certain") is False:  # an older result lacks the key
+            verdict += "?"
         rows.append([STRATEGIES[name], _cost(x["cost"]), str(x["clamps"]), *figures, f"{x['samples']:,}", verdict])
     head = ["design", "cost", "clamps", "least Cpk", "6 sigma: KPCs", "surface", "samples", "verdict"]
     yield TextTable(head, rows, (0, 7), title="Side by side, on fresh samples")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from casm_solver.analysis.intervals import sampling_intervals
 from casm_solver.base.errors import quoted
 from casm_solver.base.wording import counted
 from casm_solver.report.stored import Source, read_summary
@@ -49,8 +50,8 @@ def _kpc(name: str, first: Summary, second: Summary) -> dict[str, Any]:
 
 
 def _span(kpc: Summary, key: str, samples: int | None) -> list[float] | None:
-    """The 95% interval of a figure. A run without samples has no noise, so its interval has no width."""
-    return interval(kpc, key) if samples else [kpc[key]] * 2
+    """The 95% interval of a figure from sampling noise alone. A run without samples has none, so it has no width."""
+    return interval({**kpc, "intervals": sampling_intervals(kpc)}, key) if samples else [kpc[key]] * 2
 
 
 def _change(a: float | None, b: float | None, of_a: list[float] | None, of_b: list[float] | None) -> dict[str, Any]:

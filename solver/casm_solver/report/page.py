@@ -13,7 +13,7 @@ from casm_solver.report.page_loads import loads
 from casm_solver.report.page_surfaces import assembly, variations
 from casm_solver.report.pictures import can_draw
 from casm_solver.report.style import STYLE
-from casm_solver.report.table import Summary, is_uncertain, yield_text
+from casm_solver.report.table import Summary, is_in_doubt, is_uncertain, yield_text
 from casm_solver.study.schema import TOOLS
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -26,7 +26,7 @@ _MODEL = (
     "The sources of variation are independent of each other.",
 )
 _METHODS = {
-    "monte-carlo": "Monte Carlo: every sample is solved. Intervals cover sampling noise, not the model's error.",
+    "monte-carlo": "Monte Carlo: every sample is solved. No interval covers the model's error.",
     "linear": "Linear: every figure follows each source in proportion. There is no sampling noise.",
     "edr": "Eigenvector dimension reduction: the effects of single patterns are added, and checked on joint samples.",
     "quick": "Quick: an estimate from rigid areas and stiffness ratios, checked against the elastic model.",
@@ -84,7 +84,7 @@ def _verdict(summary: Summary, urgent: list[str]) -> Html:
     with_verdict = [name for name in urgent if kpcs[name]["passes"] is not None]
     failing = [name for name in with_verdict if not kpcs[name]["passes"]]
     uncertain = [name for name in with_verdict if is_uncertain(kpcs[name])]
-    in_doubt = set(failing) <= set(uncertain) and bool(uncertain)  # one certain failure settles the whole
+    in_doubt = is_in_doubt(summary)
     if failing:
         kind = ".fail"
         title = f"Fails: {len(failing):,} of {counted(len(with_verdict), 'KPC')} with limits"
@@ -103,7 +103,7 @@ def _verdict(summary: Summary, urgent: list[str]) -> Html:
     if passing := yield_text(summary):
         lines.append(tag("p", "Yield, with every KPC within its limits: ", tag("b", passing), "."))
     if uncertain:
-        lines.append(tag("p", "Not yet certain: ", _listed(uncertain), ". More samples could turn the verdict."))
+        lines.append(tag("p", "Not yet certain: ", _listed(uncertain), "."))
     if summary["estimate"]:
         lines.append(tag("p", "The quick method gives an estimate. Confirm it with another before ordering tools."))
     if warnings := summary["warnings"]:

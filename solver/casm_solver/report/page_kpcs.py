@@ -87,7 +87,7 @@ def _article(number: int, name: str, summary: Summary, histograms: Histograms | 
     where = ["On ", named(kpc["part"]), f" at {triple(kpc['at'], 1)}."]
     if kpc["measure"] == "magnitude":
         where.append(" It measures the length of the deviation in space.")
-    causes = [_model_error(kpc), _mean_shift(kpc), _stations(kpc)]
+    causes = [_bounds(kpc), _model_error(kpc), _mean_shift(kpc), _stations(kpc)]
     if kpc["sd"]:
         picture = image("svg+xml", histograms.svg(kpc), f"The distribution of {name}") if histograms else None
         chart = tag("figure", picture, note(_caption(kpc, samples)) if picture else None, note(*_check(kpc)))
@@ -133,6 +133,17 @@ def _figures(kpc: Summary, samples: int | None) -> Html:
         rows.append(["out of spec", words_of_share.partition(", ")[0], share_span(span) if span else ""])
     columns = 3 if kpc["intervals"] else 2
     return table(["", "value", "95% interval"][:columns], (row[:columns] for row in rows))
+
+
+def _bounds(kpc: Summary) -> Html | None:
+    words = []
+    if "sampling_intervals" in kpc:
+        words.append("The intervals include what the measured parts leave unknown of their process.")
+    if bounds := kpc.get("capability_bounds"):  # an older result lacks the key
+        low, high = (figure(end, 2) for end in bounds)
+        if low != high:
+            words.append(f"With all that could turn the verdict, the capability lies between {low} and {high}.")
+    return note(" ".join(words)) if words else None
 
 
 def _model_error(kpc: Summary) -> Html | None:

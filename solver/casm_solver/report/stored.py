@@ -88,6 +88,8 @@ def _checked(summary: Any) -> Summary:
     for name, kpc in summary["kpcs"].items():
         with about(f'KPC "{name}"'):
             _check_keys(kpc, _KPC_KEYS)
+            if "sampling_intervals" in kpc:
+                _check_keys(kpc, {"sampling_intervals": _maybe(_are_intervals)})
     return summary
 
 

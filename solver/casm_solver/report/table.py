@@ -8,7 +8,10 @@ from casm_solver.base.wording import aligned, decimals, figure, portion, share, 
 Summary = Mapping[str, Any]  # what result.json holds, or a part of it
 
 VERDICTS = {True: "pass", False: "FAIL", None: "-"}  # by the value of "passes"
-UNCERTAIN = 'A "?" means that the verdict is within sampling noise, so more samples could turn it.'
+UNCERTAIN = (
+    'A "?" means that the verdict is not certain. More samples could turn it, or else the error of the model, more '
+    "measured parts or a missing source. A warning names the last two."
+)
 
 
 def interval(figures: Summary, *path: str) -> list[float] | None:
@@ -53,8 +56,19 @@ def out_of_spec_text(kpc: Summary, samples: int | None) -> str:
 
 
 def is_uncertain(kpc: Summary) -> bool:
-    """Whether the KPC's verdict is within sampling noise, so that more samples could turn it."""
+    """Whether the KPC has a verdict that is not certain."""
     return kpc["certain"] is False
+
+
+def uncertain_kpcs(result: Summary) -> list[str]:
+    """The names of the KPCs whose verdict is not certain."""
+    return [name for name, kpc in result["kpcs"].items() if is_uncertain(kpc)]
+
+
+def is_in_doubt(result: Summary) -> bool:
+    """Whether the verdict on all KPCs together is not certain. One certain failure settles it."""
+    kpcs = result["kpcs"].values()
+    return any(map(is_uncertain, kpcs)) and all(is_uncertain(kpc) for kpc in kpcs if kpc["passes"] is False)
 
 
 def verdict_text(kpc: Summary) -> str:
@@ -80,6 +94,8 @@ def yield_text(result: Summary) -> str | None:
         return "every assembly, since no KPC with limits scatters"
     if span is None:
         return share(value)
+    if any("sampling_intervals" in kpc for kpc in limited):  # measured tables widen it, whatever the samples were
+        return f"{share(value)} (95% interval: {share_span(span)})"
     if span[0] <= 0:
         return f"below {share(span[1])} with 95% confidence; no sample was good"
     if span[1] < 1:
@@ -125,7 +141,7 @@ def footnotes(result: Summary) -> str:
     scatter = "" if result["samples"] == 1 else f"6 sigma {rms_text(result, 'six_sigma')}, "
     lines = [f"Yield: {passing}"] if passing else []
     lines.append(f"RMS over the surface: {scatter}mean {rms_text(result, 'mean')}")
-    if any(is_uncertain(kpc) for kpc in result["kpcs"].values()):
+    if uncertain_kpcs(result):
         lines.append(UNCERTAIN)
     if result["estimate"]:
         lines.append("The quick method gives an estimate. Confirm it with another method before ordering tools.")

@@ -16,6 +16,7 @@ class Law:
     """The normal distribution, and the base of the others."""
 
     independent = True  # otherwise the variables are merely uncorrelated
+    may_be_skewed = False  # otherwise it is symmetric, with tails no longer than the normal distribution's
 
     def draw(self, uniforms: np.ndarray) -> np.ndarray:
         """Turns uniform numbers between 0 and 1 into variables of this distribution. Both are (variables, samples)."""
@@ -72,6 +73,7 @@ class Skewed(Law):
     """The gamma distribution, mirrored for a negative skewness."""
 
     skewness: float
+    may_be_skewed = True
 
     def draw(self, uniforms: np.ndarray) -> np.ndarray:
         """The gamma distribution's quantiles at `uniforms`; the normal one's if there is hardly any skewness."""
@@ -104,6 +106,7 @@ class Resampled(Law):
 
     scores: np.ndarray  # (variables, measured parts)
     independent = False
+    may_be_skewed = True
 
     def draw(self, uniforms: np.ndarray) -> np.ndarray:
         """The scores of one measured part for each sample. The first row of `uniforms` picks the part."""

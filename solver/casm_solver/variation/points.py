@@ -110,6 +110,26 @@ class PointsShape(NodalShape):
         super().__init__(shapes.reshape(len(sheet.mesh.points), 6, -1), np.linalg.norm(values[:, 1:], axis=0))
 
 
+class MeasuredShape(PointsShape):
+    """The shapes of a table of measured parts, which knows how many parts they rest on."""
+
+    def __init__(self, variation: Variation, datums: Datums, table: Measurements, values: np.ndarray) -> None:
+        """`values` is as for a PointsShape. With `mean_only`, its patterns become `undrawn`."""
+        points = [replace(reading, name=f'"{reading.name}"') for reading in table.readings]
+        super().__init__(variation, datums, points, values)
+        self.notes = (*self.notes, *table.warnings)
+        self._places = np.array([reading.at for reading in points])
+        self._counts = np.array([len(reading.values) for reading in points])
+        drawn = 1 if variation.mean_only else values.shape[1]
+        self.undrawn = self._values[:, :, drawn:].reshape(6 * len(self._values), -1)  # (6n, patterns) at one σ
+        self._values, self.values, self.sds = self._values[:, :, :drawn], values[:, :drawn], self.sds[: drawn - 1]
+
+    def parts_near(self, point: np.ndarray) -> int:
+        """On how many parts the figures at a point rest. Where the table has gaps, they are fewer than its columns."""
+        nearest = self._counts[np.linalg.norm(self._places - point, axis=1).argmin()]
+        return int(min(nearest, round(1 / np.mean(1 / self._counts))))
+
+
 def given_points(variation: Variation, datums: Datums) -> PointsShape:
     """The shape for a variation of the kind "points", whose statistics the study itself gives."""
     mean, root = np.split(independent_amplitudes(variation), [1], axis=1)
@@ -120,7 +140,7 @@ def given_points(variation: Variation, datums: Datums) -> PointsShape:
     return PointsShape(variation, datums, points, np.hstack([mean, root]))
 
 
-def measured_points(variation: Variation, datums: Datums, folder: Path) -> tuple[PointsShape, Law]:
+def measured_points(variation: Variation, datums: Datums, folder: Path) -> tuple[MeasuredShape, Law]:
     """The shape and the distribution for a variation of the kind "measured".
 
     The patterns are the principal components of the table. There are fewer of them than parts, however many the points.
@@ -133,9 +153,7 @@ def measured_points(variation: Variation, datums: Datums, folder: Path) -> tuple
         signs = fixed_signs(patterns[:, real])
         # Parts drawn from the table scatter as the table does, without the sample covariance's n − 1.
         root = patterns[:, real] * signs * sizes[real] / np.sqrt(count if variation.resample else max(count - 1, 1))
-        points = [replace(reading, name=f'"{reading.name}"') for reading in table.readings]
-        shape = PointsShape(variation, datums, points, np.hstack([mean, root]))
-    shape.notes = (*shape.notes, *table.warnings)
+        shape = MeasuredShape(variation, datums, table, np.hstack([mean, root]))
     return shape, Resampled(signs[:, None] * scores[real] * np.sqrt(count)) if variation.resample else law_of(variation)
 
 
@@ -145,7 +163,7 @@ def _usable(variation: Variation, datums: Datums, folder: Path) -> tuple[Measure
     placing = place_on(found, datums.part.sheet, datums.study, variation.direction)
     table = gathered(placing.readings, [*found.warnings, *unmatched_warnings(placing.unmatched)], found.parts)
     if variation.mean_only:
-        return table, np.nanmean(table.deviations, axis=1, keepdims=True)
+        return table, _filled_with_means(table.deviations)
     if not (repeated := [reading for reading in table.readings if len(reading.values) > 1]):
         raise StudyError(
             "it has only one measured part, and scatter needs at least two. Add parts, or set mean_only = true."
@@ -155,6 +173,12 @@ def _usable(variation: Variation, datums: Datums, folder: Path) -> tuple[Measure
     if gaps := [reading.name for reading in table.readings if len(reading.values) < len(table.parts)]:
         table.warnings.append(f"Some parts have no value at {quoted(gaps)}. It is estimated from their other points.")
     return table, fill_gaps(table.deviations) if gaps else table.deviations
+
+
+def _filled_with_means(deviations: np.ndarray) -> np.ndarray:
+    """Fills each point's gaps (NaN) so that it keeps the mean and the sample variance of its measured values."""
+    means, counts = np.nanmean(deviations, axis=1, keepdims=True), np.isfinite(deviations).sum(axis=1, keepdims=True)
+    return means + np.nan_to_num(deviations - means) * np.sqrt((deviations.shape[1] - 1) / np.maximum(counts - 1, 1))
 
 
 def least_energy(sheet: Sheet, labelled: Sequence[Port], values: np.ndarray) -> np.ndarray:
