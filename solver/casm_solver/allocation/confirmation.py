@@ -19,7 +19,7 @@ _AIM = 0.993  # a little past the mark, or the rounds would only creep up on it
 _ENOUGH = 1.02  # a smaller reserve is not worth another round
 _LARGEST_STEP = 4.0
 _RESERVE = 1.15  # a plan that ends with more gets a warning
-_FOR_A_TAIL = 10_000  # samples; with fewer, a plan pays for what is unknown of the 99.865% point
+_FOR_A_TAIL = 20_000  # samples; with fewer, a plan pays for what is unknown of the 99.865% point
 _NOTHING = 1e-9  # mm; the stack of a KPC that the linear model does not move
 
 

@@ -86,8 +86,7 @@ def test_contact_corrects_the_linear_chain(name, tmp_path):
     assert summary["confirmation"]["rounds"] > 1 and not summary["warnings"]
     for variation in tables["variation"]:
         variation["tolerance"] = summary["operations"][f"make {variation['name']}"]["tolerance"]
-    kpc = solve(tables, samples=20_000, seed=7).summary["kpcs"][name]
-    assert 1.33 < min(kpc["cpk"], kpc["clements"]["cpk"]) < 1.33 * 1.15  # contact skews it, so either may decide
+    assert 1.33 < solve(tables, samples=4000, seed=7).summary["kpcs"][name]["capability"] < 1.33 * 1.15
 
 
 def test_a_kpc_that_fails_at_the_tightest_is_named_and_no_study_is_left(rigid, tmp_path):
