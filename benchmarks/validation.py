@@ -79,7 +79,7 @@ def verdicts(seeds=300):
         row(label, *(f"{share:.1%}" for share in (*wrong, far)), *(f"{share:.0%}" for share in usual[4:, 0]))
 
 
-def measured_tables(tables=400):
+def measured_tables(tables=300):
     cases = {"normal": {}, "half of the variance": {"share": 0.5}, "resampled": {"resampled": True}}
     for label, options in (cases | {"skewness 1": {"skewness": 1.0}}).items():
         for parts in (3, 5, 10, 30):

@@ -182,6 +182,15 @@ def test_a_verdict_within_noise_of_min_cpk_is_not_certain(tmp_path):
     assert "Not yet certain: seam" in text(dom.part("verdict")) and rows(dom.part("kpcs"))[1][9] == "FAIL?"
 
 
+def test_a_kpc_shows_the_models_error_if_it_has_one(tmp_path):
+    result = solve(lap_joint(tmp_path, contact=False))
+    result.summary["kpcs"]["seam"]["model_error"] = {"mean": 0.012, "sd": 0.003}
+    del result.summary["kpcs"]["A tip"]["model_error"]  # as in an older result
+    dom = page(result, tmp_path)
+    assert "±0.012 mm in the mean and ±0.003 mm in σ" in text(dom.part("kpc-1"))
+    assert "own error" not in text(dom.part("kpc-2"))
+
+
 def test_a_sag_moves_away_from_above_and_towards_the_eye_from_below(tmp_path):
     result = solve(plate(tmp_path, gravity=GRAVITY, samples=2))
     sheet = result.surfaces["A"]
