@@ -1,7 +1,7 @@
 """Chooses contact points where two sheets can touch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -58,16 +58,18 @@ def find_contact(
     every = every[usable]
     if not usable.any():
         return None
-    deepest = first_largest(-every.gaps, 1e-6)
-    if -every.gaps[deepest] > stack / 4:
+    deep = _with_true_gaps(every[-every.gaps > stack / 4], first, second, joints)
+    if -deep.gaps.min(initial=0) > stack / 4:
+        deepest = first_largest(-deep.gaps, 1e-6)
         warnings.append(
-            f"{pair} overlap by up to {-every.gaps[deepest]:.2f} mm in the nominal model, at "
-            f"{triple(every.points[deepest], 1)}, and count as just touching there. Check their thickness and offset."
+            f"{pair} overlap by up to {-deep.gaps[deepest]:.2f} mm in the nominal model, at "
+            f"{triple(deep.points[deepest], 1)}, and count as just touching there. Check their thickness and offset."
         )
     chosen = _thin(every, spacing)
     while run.contact_spacing is None and len(chosen.points) > _POINTS_A_PAIR:
         spacing *= 1.2
         chosen = _thin(every, spacing)
+    chosen = _with_true_gaps(chosen, first, second, joints)
     ports = {names[0]: _ports(first, chosen, chosen.on_first), names[1]: -_ports(second, chosen, ~chosen.on_first)}
     return Contact(frozenset(names), rows.add(f"the contact of {pair}", ports, np.maximum(chosen.gaps, 0)), spacing)
 
@@ -105,6 +107,28 @@ def _choose_sides(found: Candidates, stack: float, first: Sheet, pair: str, warn
             f"top. The second is taken to lie on the side of the first's normal. Set an offset to decide it."
         )
     found.pushes[unsure] *= np.where(agreement < 0, -1.0, 1.0)[:, None]
+
+
+def _with_true_gaps(found: Candidates, first: Sheet, second: Sheet, joints: Sequence[PlacedJoint]) -> Candidates:
+    """The points with their gaps measured closely. A gap that the meshes cannot tell from none is none.
+
+    Likewise, one that they cannot tell from the nearest joint's is that joint's, or the joint's tool would have to
+    crush the point to close.
+    """
+    if not len(found.gaps):
+        return found
+    to_first, to_second = first.heights(found.points), second.heights(found.points)
+    gaps = found.gaps + to_second.change * dot(to_second.normals, found.pushes)
+    gaps -= to_first.change * dot(to_first.normals, found.pushes)
+    # Beside a bend, the normals of the nodes lean, so that the faces seemed to be at an angle.
+    more_facing = np.maximum(np.abs(dot(to_first.normals, to_second.normals)) - found.facing, 0)
+    gaps -= more_facing * np.where(found.on_first, first.part.thickness, second.part.thickness) / 2
+    error, names = to_first.error + to_second.error, {first.part.name, second.part.name}
+    known = np.zeros(len(gaps))
+    if interfaces := [x for placed in joints for x in placed.interfaces if {x.lower, x.upper} == names]:
+        nearest = cKDTree([x.centre for x in interfaces]).query(found.points)[1]
+        known = np.array([x.gap for x in interfaces])[nearest]
+    return replace(found, gaps=np.select([np.abs(gaps - known) <= error, np.abs(gaps) <= error], [known, 0], gaps))
 
 
 def _thin(found: Candidates, spacing: float) -> Candidates:

@@ -2,19 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from casm_solver.mechanics.joints.protocol import PlacedJoint
 from casm_solver.mechanics.sheet import Sheet
-from casm_solver.shell.mesh import Mesh, dot, unit
+from casm_solver.shell.curvature import creases
+from casm_solver.shell.mesh import Mesh, cross, dot, unit
 
 _FACING = 0.8  # cosine between two faces that can touch; an edge can touch at any angle
 _FLUSH = 0.05  # mm by which a point may lie past the other sheet's edge
 _CORNER, _EDGE, INSIDE = range(3)
 
-# Points of a sheet, their normals, the directions in which they leave the sheet (zero inside), and their ranks.
-_SurfacePoints = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+class _SurfacePoints(NamedTuple):
+    """Points of a sheet; one entry for each in every array."""
+
+    points: np.ndarray
+    normals: np.ndarray
+    off_sheet: np.ndarray  # the direction that leaves the sheet; zero inside
+    along_crease: np.ndarray  # zero unless the point lies on a sharp bend
+    ranks: np.ndarray
+
+
+def _inner_points(points: np.ndarray, normals: np.ndarray) -> _SurfacePoints:
+    return _SurfacePoints(points, normals, np.zeros_like(points), np.zeros_like(points), np.full(len(points), INSIDE))
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,8 @@ class Candidates:
     pushes: np.ndarray  # the other's normal there, turned so that the first sheet leaves the second along it
     heights: np.ndarray  # between the mid-surfaces
     gaps: np.ndarray  # between the faces
-    ranks: np.ndarray  # _CORNER, _EDGE or INSIDE
+    facing: np.ndarray  # the cosine between the two sheets; 0 for an edge that stands on a face
+    ranks: np.ndarray  # _CORNER, _EDGE or INSIDE; a sharp bend counts as an edge
     can_touch: np.ndarray
     rings: np.ndarray  # the radius of the ring round a joint that the point lies on, or zero
 
@@ -49,17 +63,22 @@ def candidates(
 
 def _surface_points(mesh: Mesh, spacing: float, wanted: np.ndarray) -> _SurfacePoints:
     """Spreads points about `spacing` apart over a mesh, the nodes first. Only the `wanted` cells get points inside."""
-    ends, leaving = mesh.boundary
-    ranks = np.select([mesh.is_corner, mesh.off_sheet.any(axis=1)], [_CORNER, _EDGE], INSIDE)
-    normals = mesh.node_normals
-    found = [(mesh.points + np.reshape(mesh.shortfall, (-1, 1)) * normals, normals, unit(mesh.off_sheet), ranks)]
+    (outline, leaving), bends, normals = mesh.boundary, creases(mesh), mesh.node_normals
+    tangents, along_crease = unit(mesh.points[bends[:, 1]] - mesh.points[bends[:, 0]]), np.zeros_like(mesh.points)
+    along_crease[bends] = tangents[:, None]
+    ranks = np.select([mesh.is_corner, mesh.off_sheet.any(axis=1) | along_crease.any(axis=1)], [_CORNER, _EDGE], INSIDE)
+    nodes = mesh.points + np.reshape(mesh.shortfall, (-1, 1)) * normals
+    found = [_SurfacePoints(nodes, normals, unit(mesh.off_sheet), along_crease, ranks)]
     # The outlines of two sheets cross between nodes, and a coarse cell may span a whole flange.
+    ends = np.vstack([outline, bends])
+    directions = np.vstack([leaving, 0 * tangents]), np.vstack([0 * leaving, tangents])
     lengths = np.linalg.norm(mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]], axis=1)
     for count in np.unique(splits := np.ceil(lengths / (0.51 * spacing)).astype(int)):
         along = np.arange(1, count) / count
         weights, edges = np.column_stack([1 - along, along]), splits == count
         points, across = ((weights @ values[ends[edges]]).reshape(-1, 3) for values in (mesh.points, normals))
-        found.append((points, unit(across), np.repeat(leaving[edges], count - 1, axis=0), np.full(len(points), _EDGE)))
+        off_sheet, along_crease = (np.repeat(values[edges], count - 1, axis=0) for values in directions)
+        found.append(_SurfacePoints(points, unit(across), off_sheet, along_crease, np.full(len(points), _EDGE)))
     for count in np.unique(splits := wanted * np.ceil(np.sqrt(mesh.cell_areas) / (1.51 * spacing)).astype(int)):
         if count > 1:
             r, s = (grid.ravel() for grid in np.meshgrid(*[np.arange(count + 1) / count] * 2))
@@ -67,9 +86,8 @@ def _surface_points(mesh: Mesh, spacing: float, wanted: np.ndarray) -> _SurfaceP
             cells, on_edge = splits == count, np.column_stack([s == 0, r == 1, s == 1, r == 0])
             new = ~((mesh.cells_at_edge[cells] < 2) @ on_edge.T) & (on_edge.sum(axis=1) < 2)  # no node, no outline
             points, across = ((weights @ values[mesh.cells[cells]])[new] for values in (mesh.points, normals))
-            found.append((points, unit(across), np.zeros_like(points), np.full(len(points), INSIDE)))
-    points, normals, off_sheet, ranks = map(np.concatenate, zip(*found, strict=True))
-    return points, normals, off_sheet, ranks
+            found.append(_inner_points(points, unit(across)))
+    return _SurfacePoints(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _spread(own: Sheet, other: Sheet, is_first: bool, reach: float, spacing: float) -> Candidates | None:
@@ -82,15 +100,15 @@ def _spread(own: Sheet, other: Sheet, is_first: bool, reach: float, spacing: flo
     if not wanted.any():
         return None
     surface = _surface_points(own.mesh, spacing, wanted)
-    near = other.projector.may_reach(surface[0], reach)
+    near = other.projector.may_reach(surface.points, reach)
     if not near.any():
         return None
-    points, normals, off_sheet, ranks = (values[near] for values in surface)
+    surface = _SurfacePoints(*(values[near] for values in surface))
     between = np.flatnonzero(near) >= len(own.mesh.points)
     if between.any():  # on a curved sheet, a facet lies off the surface by more than a gap is wide
-        facets = own.projector.project(points[between])
-        points[between] -= facets.height[:, None] * facets.normals
-    return _over(own, other, is_first, reach, (points, normals, off_sheet, ranks))
+        facets = own.projector.project(surface.points[between])
+        surface.points[between] -= facets.height[:, None] * facets.normals
+    return _over(own, other, is_first, reach, surface)
 
 
 def _ring(own: Sheet, other: Sheet, is_first: bool, reach: float, placed: PlacedJoint) -> Candidates | None:
@@ -102,15 +120,17 @@ def _ring(own: Sheet, other: Sheet, is_first: bool, reach: float, placed: Placed
     if not on_sheet.any():
         return None
     points, normals = (points - projection.height[:, None] * projection.normals)[on_sheet], projection.normals[on_sheet]
-    found = _over(own, other, is_first, reach, (points, normals, 0 * points, np.full(len(points), INSIDE)))
+    found = _over(own, other, is_first, reach, _inner_points(points, normals))
     return found and replace(found, rings=np.full(len(found.points), placed.joint.diameter))
 
 
 def _over(own: Sheet, other: Sheet, is_first: bool, reach: float, surface: _SurfacePoints) -> Candidates | None:
     """Those of the points of `own` that lie over `other`, with their gaps."""
-    points, normals, off_sheet, ranks = surface
+    points, normals, off_sheet, along_crease, ranks = surface
     projection = other.projector.project(points)
     facing, heights = np.abs(dot(normals, projection.normals)), np.abs(projection.height)
+    on_crease = along_crease.any(axis=1)  # a sharp bend faces every way across itself
+    facing[on_crease] = np.linalg.norm(cross(along_crease, projection.normals), axis=1)[on_crease]
     sides = np.where(projection.height < 0, -1.0, 1.0)
     # An edge that stands on the other's mid-surface belongs to the side where its sheet is.
     standing = (heights < other.part.thickness / 2) & (np.abs(dot(off_sheet, projection.normals)) > 0.6)
@@ -125,12 +145,13 @@ def _over(own: Sheet, other: Sheet, is_first: bool, reach: float, surface: _Surf
         pushes,
         np.where(standing, np.inf, heights),
         gaps,
+        facing,
         ranks,
         can_touch,
         np.zeros(len(points)),
     )
     over = (projection.overhang < _FLUSH) & (heights <= reach + 1e-6)
-    outline = over & (ranks != INSIDE)
+    outline = over & off_sheet.any(axis=1)
     if outline.any():  # sheets that only meet edge to edge do not lie on each other
         over[outline] = other.projector.project((points - 4 * _FLUSH * off_sheet)[outline]).overhang < _FLUSH
     return found[over] if over.any() else None

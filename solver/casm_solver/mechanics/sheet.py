@@ -16,6 +16,7 @@ from casm_solver.shell.cholesky import Cholesky
 from casm_solver.shell.cleanup import clean_mesh
 from casm_solver.shell.congruent import TurnedFactor, rotation_between
 from casm_solver.shell.element import Section
+from casm_solver.shell.fitted_surface import FittedSurface, Heights
 from casm_solver.shell.holes import Hole, find_holes
 from casm_solver.shell.mesh import Mesh, dot, unit
 from casm_solver.shell.offset import offset_mesh
@@ -65,6 +66,10 @@ class Sheet:
         return Projector(self.mesh)
 
     @cached_property
+    def _surface(self) -> FittedSurface:
+        return FittedSurface(self.mesh, self.part.offset)
+
+    @cached_property
     def holes(self) -> list[Hole]:
         """The holes in the mesh, in which pins can sit."""
         return find_holes(self.mesh)
@@ -91,6 +96,10 @@ class Sheet:
     def rigid_modes(self) -> np.ndarray:
         """The six rigid motions of the nodes, (6n, 6)."""
         return stiffness.rigid_modes(self.mesh.points, self.centre, self.radius)
+
+    def heights(self, points: np.ndarray) -> Heights:
+        """How far `points` (k, 3) lie above the true mid-surface, as closely as a gap to another sheet needs it."""
+        return self._surface.heights(points, self.projector.project(points))
 
     def nearest(self, at: Sequence[float] | np.ndarray) -> Spot:
         """The place on the mid-surface that is nearest to a point, however far away."""

@@ -8,6 +8,13 @@ from casm_solver.shell.shapes import NEXT
 CREASE = np.sin(np.radians(24))  # facets that meet at more than twice this angle form a sharp bend
 
 
+def creases(mesh: Mesh) -> np.ndarray:
+    """The two nodes (e, 2) of each edge at which the sheet has a sharp bend."""
+    cells, edges = mesh.shared_edges()
+    sharp = np.linalg.norm(np.subtract(*mesh.cell_normals[cells.T]), axis=1) > 2 * CREASE
+    return mesh.cells[cells[sharp, :1], (edges[sharp, :1] + [0, 1]) % 4]
+
+
 def bulges(mesh: Mesh) -> np.ndarray:
     """How far the true surface stands above the middle of each edge, (m, 4).
 

@@ -67,17 +67,17 @@ class Projector:
         lift = dot(shapes.bubble(natural, quad), self._bulges[cells])
         lift += dot(weights, np.broadcast_to(mesh.shortfall, len(mesh.points))[nodes])
         away = points - nearest
-        at_free_edge, overhang = self._overhang(cells, weights, away, normals)
-        sideways = np.linalg.norm(cross(away, normals), axis=1)
+        past_edge = self._past_edge(cells, weights, away, normals)
+        overhang = np.linalg.norm(past_edge, axis=1)
         # Outside a sharp bend, the nearest point is on the crease and neither facet's normal leads to it.
-        off_crease = ~at_free_edge & (sideways > CREASE * np.linalg.norm(away, axis=1)) & (sideways > 1e-4)
-        normals[off_crease] = unit(away * np.sign(dot(away, normals))[:, None])[off_crease]
+        off_crease = is_off_crease(away, normals, overhang)
+        outwards = unit(away - past_edge)
+        outwards[dot(outwards, np.einsum("kc,kci->ki", weights, mesh.node_normals[nodes])) < 0] *= -1
+        normals[off_crease] = outwards[off_crease]
         return Projection(cells, natural, nearest, normals, dot(away, normals) - lift, overhang)
 
-    def _overhang(
-        self, cells: np.ndarray, weights: np.ndarray, away: np.ndarray, normals: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Whether each nearest point is on the outline, and how much of `away` leads off the sheet there.
+    def _past_edge(self, cells: np.ndarray, weights: np.ndarray, away: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """The share (k, 3) of `away` that leads off the sheet. It is zero unless the nearest point is on the outline.
 
         Over a curved outline `away` also has a share along it, which must not count.
         """
@@ -91,7 +91,7 @@ class Projector:
         leaving[at_node] = np.where(mesh.is_corner[node, None], away, mesh.off_sheet[node])[at_node]
         leaving -= dot(leaving, normals)[:, None] * normals
         sideways = away - dot(away, normals)[:, None] * normals
-        return edges.any(axis=1) | at_node, np.abs(dot(sideways, unit(leaving)))
+        return dot(sideways, unit(leaving))[:, None] * unit(leaving)
 
     def _nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         bound = self._node_tree.query(points)[0] + _TIE
@@ -115,6 +115,12 @@ class Projector:
         order = np.lexsort((cell, distance > least[point] + _TIE, point))
         best = order[np.unique(point[order], return_index=True)[1]]
         return cell[best], natural[best]
+
+
+def is_off_crease(away: np.ndarray, normals: np.ndarray, overhang: np.ndarray) -> np.ndarray:
+    """Whether each way `away` from a nearest point leads further sideways than a smooth surface and its edge explain."""
+    sideways = np.sqrt(np.maximum((cross(away, normals) ** 2).sum(axis=1) - overhang**2, 0))
+    return (sideways > CREASE * np.linalg.norm(away, axis=1)) & (sideways > 1e-4)
 
 
 def _nearest_in_cells(points: np.ndarray, corners: np.ndarray, quad: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

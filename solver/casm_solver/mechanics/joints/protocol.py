@@ -48,6 +48,7 @@ class Interface:
     lower: str
     upper: str
     centre: np.ndarray
+    gap: float = 0.0  # between their faces in the nominal model, mm
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from casm_solver.mechanics.joints.protocol import Grip, Interface, PlacedJoint
 from casm_solver.mechanics.ports import nugget_rows
 from casm_solver.mechanics.rows import Rows, joined
 from casm_solver.mechanics.sheet import Sheet, Spot
-from casm_solver.shell.mesh import first_largest, unit
+from casm_solver.shell.mesh import dot, first_largest, unit
 from casm_solver.study.joints import PointJoint
 
 WIDEST_GAP = 2.0  # mm between the faces in the nominal model; a tool closes up to this
@@ -45,10 +45,10 @@ class Stack:
             self._find_layers([sheets[name] for name in joint.parts])
             for lower, upper in pairwise(self._layers):
                 self._refuse_sheet_between(lower, upper, sheets)
-            gaps = [self._gap(lower, upper, warnings) for lower, upper in pairwise(self._layers)]
+            self._gaps = [self._gap(lower, upper, warnings) for lower, upper in pairwise(self._layers)]
         self.parts = [layer.sheet.part.name for layer in self._layers]
         # The sum of the nominal gaps below each sheet, along the axis.
-        self.levels = np.cumsum([0, *gaps]) * (self._axis @ self._normal)
+        self.levels = np.cumsum([0, *self._gaps]) * (self._axis @ self._normal)
 
     def gaps(self) -> list[Grip]:
         """A grip that closes the gap between each pair of neighbouring sheets."""
@@ -59,9 +59,9 @@ class Stack:
         """Adds the rows that the joint freezes, as averages over its disc, and then one for each grip."""
         joint, along_axis = self._joint, sparse.csr_matrix(np.r_[self._axis, 0, 0, 0][None])
         interfaces, frozen, motions = [], [], dict[str, sparse.csr_matrix]()
-        for (lower, upper), names in zip(pairwise(self._layers), pairwise(self.parts), strict=True):
+        for (lower, upper), names, gap in zip(pairwise(self._layers), pairwise(self.parts), self._gaps, strict=True):
             height = lower.height + (upper.height - lower.height) * lower.half / (lower.half + upper.half)
-            interfaces.append(Interface(*names, self._point + self._normal * height))
+            interfaces.append(Interface(*names, self._point + self._normal * height, gap))
             below, above = (nugget_rows(x.sheet, x.spot, joint.diameter, interfaces[-1].centre) for x in (lower, upper))
             frozen.append(rows.add(joint, {names[0]: -below, names[1]: above}))
             motions |= {names[0]: along_axis @ below, names[1]: along_axis @ above}
@@ -106,10 +106,21 @@ class Stack:
                 )
 
     def _gap(self, lower: _Layer, upper: _Layer, warnings: list[str]) -> float:
-        gap = lower.gap_to(upper)
+        """The nominal gap that the tool must close. One that the meshes cannot tell from none is none."""
+        middle = (lower.spot.point + upper.spot.point)[None] / 2
+        below, above = lower.sheet.heights(middle), upper.sheet.heights(middle)
+        levels = [float(-x.height[0] * np.sign(dot(x.normals[0], self._normal))) for x in (below, above)]
+        gap, error = levels[1] - levels[0] - lower.half - upper.half, float(below.error[0] + above.error[0])
         pair = f"{lower.sheet.part} and {upper.sheet.part}"
         if gap > WIDEST_GAP:
             raise StudyError(f"its sheets do not meet: {pair} are {gap:.3g} mm apart there. {self._mend}")
+        if abs(gap) <= error:
+            if gap > _NOTABLE_GAP:
+                warnings.append(
+                    f"{self._joint}: {pair} seem {gap:.2f} mm apart, but their meshes are too coarse for the curve "
+                    "there to tell, so they count as touching. Refine the meshes if the gap is real."
+                )
+            return 0.0
         if gap > _NOTABLE_GAP:
             warnings.append(
                 f"{self._joint}: {pair} are {gap:.2f} mm apart in the nominal model, "
