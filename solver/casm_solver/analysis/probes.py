@@ -8,6 +8,7 @@ from casm_solver.analysis.statistics import RunningMoments
 from casm_solver.base.parallel import Work, in_order
 from casm_solver.process.model import Model
 from casm_solver.process.outcome import Outcome
+from casm_solver.process.readers import reader
 
 _PROBES = 24  # on each part
 
@@ -22,7 +23,7 @@ class Probes:
 
     def add(self, outcome: Outcome, replicates: np.ndarray) -> None:
         """Reads the nodes in a batch of samples. `replicates` numbers each sample's replicate."""
-        values = [reader[:, :1] + reader[:, 1:] @ outcome.parts[name] for name, reader in self._readers.items()]
+        values = [matrix[:, :1] + matrix[:, 1:] @ outcome.parts[name] for name, matrix in self._readers.items()]
         self.moments.add(np.vstack(values), replicates)
 
     def errors(self) -> Figures | None:
@@ -45,15 +46,9 @@ def _reader(model: Model, name: str) -> np.ndarray:
 
     Its first column is a constant, and the others act on `Outcome.parts[name]`.
     """
-    part = model.parts[name]
-    sheet, mesh = part.sheet, part.sheet.mesh
+    mesh = model.parts[name].sheet.mesh
     marks = (np.arange(_PROBES) + np.arange(_PROBES) * 0.618034 % 1) / _PROBES
     nodes = np.searchsorted(np.cumsum(mesh.node_areas), marks * mesh.node_areas.sum())
-    normals = mesh.node_normals[nodes]
-    places = (6 * nodes[:, None] + np.arange(3)).ravel(), np.repeat(np.arange(_PROBES), 3)
-    loads = sparse.coo_matrix((normals.ravel(), places), shape=(6 * len(mesh.points), _PROBES)).toarray()
-    bent = sheet.factor.solve(loads).T
-    shapes = [np.einsum("ni,nik->nk", normals, shape.at(nodes)[:, :3]) for shape in model.shapes(name)]
-    constant = sum((shape[:, 0] for shape in shapes), np.zeros(_PROBES))
-    of_loading = bent @ part.ports.T, loads.T @ sheet.rigid_modes, bent @ part.loads
-    return np.column_stack([constant, *(x[:, 1:] for x in shapes), *of_loading])
+    places = np.repeat(np.arange(_PROBES), 3), (6 * nodes[:, None] + np.arange(3)).ravel()
+    ports = sparse.csr_matrix((mesh.node_normals[nodes].ravel(), places), shape=(_PROBES, 6 * len(mesh.points)))
+    return reader(model.parts[name], model.shapes(name), ports)

@@ -20,7 +20,6 @@ from casm_solver.fe_exchange.tooling import Step, Tooling, refuse_loose_parts
 from casm_solver.process.model import build_model
 from casm_solver.process.outcome import measured
 from casm_solver.process.simulation import Process
-from casm_solver.process.stations import touching_pairs
 from casm_solver.study.schema import Study
 
 _KPCS = "KPCS"
@@ -40,9 +39,7 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
     for name, part in model.parts.items():
         solids[name] = Solid(part.sheet, Gauges(solids).nodes, sum(len(x.cells) for x in solids.values()), notes)
     pairs = [
-        pair
-        for a, b in touching_pairs(study)
-        for pair in contact_pairs(solids[a], solids[b], study.run.contact_distance, notes)
+        pair for (a, b), reach in model.reaches.items() for pair in contact_pairs(solids[a], solids[b], reach, notes)
     ]
     tooling = Tooling(model, Gauges(solids), draws)
     steps, kpcs = list(tooling.steps()), tooling.kpcs()

@@ -33,6 +33,16 @@ class CondensedPart:
         """Splits a `Step.loading` into forces on the part's rows, rigid motions, and the factors of the load cases."""
         return np.split(loading, [len(self.rows), len(self.rows) + 6])
 
+    def displacements(self, loading: np.ndarray) -> np.ndarray:
+        """How the nodes move, (nodes, 3, k), for k columns of `Step.loading`, without the part's own deviation."""
+        forces, motions, factors = self.split(loading)
+        loads = self.ports.T @ forces
+        if factors.any():
+            loads += self.loads @ factors
+        nodes = len(self.sheet.mesh.points)
+        moved = self.sheet.rigid_modes.reshape(nodes, 6, 6)[:, :3].reshape(-1, 6) @ motions
+        return moved.reshape(nodes, 3, -1) + self.sheet.factor.solve(loads).reshape(nodes, 6, -1)[:, :3]
+
     def find(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Finds those of `rows` that involve this part. Returns their indices in `rows`, and in the part's own rows."""
         places = np.minimum(np.searchsorted(self.rows, rows), len(self.rows) - 1)

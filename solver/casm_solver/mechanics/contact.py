@@ -21,6 +21,7 @@ from casm_solver.study.schema import Run
 SPACING = 10.0  # mm, on flanges of ordinary size
 _POINTS_A_PAIR = 800  # larger overlaps get a wider spacing
 _DOUBLING_GAP = 2.0  # mm of nominal gap at which the spacing is twice as wide
+_WIDEST_SPACING_GAP = 15.0  # mm; beyond this gap and contact_distance, the spacing grows no further
 _OUTLINE = 0.6  # of the spacing, along an edge: that is where stiff sheets bear on each other
 
 
@@ -34,13 +35,46 @@ class Contact:
 
 
 def find_contact(
-    first: Sheet, second: Sheet, joints: Sequence[PlacedJoint], run: Run, rows: Rows, warnings: list[str]
+    first: Sheet, second: Sheet, joints: Sequence[PlacedJoint], run: Run, widest: float, rows: Rows, warnings: list[str]
 ) -> Contact | None:
-    """Chooses the contact points between two sheets and adds them to `rows`. None if the sheets cannot touch."""
+    """Chooses the contact points between two sheets and adds them to `rows`. None if the sheets cannot touch.
+
+    `widest` is the widest nominal gap that gets points, in mm.
+    """
+    found = _points(first, second, joints, run, widest, warnings)
+    if found is None:
+        return None
+    chosen, spacing = _with_true_gaps(found[0], first, second, joints), found[1]
+    ports = _gap_ports(first, second, chosen)
+    numbers = rows.add(f"the contact of {first.part} and {second.part}", ports, np.maximum(chosen.gaps, 0))
+    return Contact(frozenset(ports), numbers, spacing)
+
+
+def gaps_beyond(
+    first: Sheet, second: Sheet, joints: Sequence[PlacedJoint], run: Run, least: float, widest: float
+) -> tuple[np.ndarray, dict[str, sparse.csr_matrix]] | None:
+    """The further contact points that two sheets would get if their gaps could be `widest` mm, and not just `least`.
+
+    Returns their nominal gaps, and each sheet's ports for them. None if there are none.
+    """
+    if widest <= least:
+        return None
+    # A fine spacing would cost much here, and tell no more.
+    run = run if run.contact_spacing and run.contact_spacing > SPACING else replace(run, contact_spacing=None)
+    found = _points(first, second, joints, run, widest, [])
+    if found is None or not (beyond := found[0].gaps > least + 1e-6).any():
+        return None
+    return found[0].gaps[beyond], _gap_ports(first, second, found[0][beyond])
+
+
+def _points(
+    first: Sheet, second: Sheet, joints: Sequence[PlacedJoint], run: Run, widest: float, warnings: list[str]
+) -> tuple[Candidates, float] | None:
+    """The contact points with a nominal gap of up to `widest` mm, and their spacing. None if there are none."""
     names = first.part.name, second.part.name
     stack = (first.part.thickness + second.part.thickness) / 2
     spacing = run.contact_spacing or min(SPACING, first.radius / 6, second.radius / 6)
-    reach = run.contact_distance + stack
+    reach = widest + stack
     pair = f"{first.part} and {second.part}"
     smaller_area = min(sheet.mesh.cell_areas.sum() for sheet in (first, second))
     if run.contact_spacing and smaller_area > limits.CONTACT_POINTS * spacing**2:
@@ -50,7 +84,7 @@ def find_contact(
     if every is None:
         return None
     _choose_sides(every, stack, first, pair, warnings)
-    usable = every.can_touch & (every.gaps <= run.contact_distance + 1e-6)
+    usable = every.can_touch & (every.gaps <= widest + 1e-6)
     for placed in joints:  # the joint already ties the sheets there
         from_axis = np.linalg.norm(np.cross(every.points - placed.point, every.pushes), axis=1)
         along_axis = np.abs(dot(every.points - placed.point, every.pushes))
@@ -65,13 +99,12 @@ def find_contact(
             f"{pair} overlap by up to {-deep.gaps[deepest]:.2f} mm in the nominal model, at "
             f"{triple(deep.points[deepest], 1)}, and count as just touching there. Check their thickness and offset."
         )
-    chosen = _thin(every, spacing)
+    last_growth = max(run.contact_distance, _WIDEST_SPACING_GAP)
+    chosen = _thin(every, spacing, last_growth)
     while run.contact_spacing is None and len(chosen.points) > _POINTS_A_PAIR:
         spacing *= 1.2
-        chosen = _thin(every, spacing)
-    chosen = _with_true_gaps(chosen, first, second, joints)
-    ports = {names[0]: _ports(first, chosen, chosen.on_first), names[1]: -_ports(second, chosen, ~chosen.on_first)}
-    return Contact(frozenset(names), rows.add(f"the contact of {pair}", ports, np.maximum(chosen.gaps, 0)), spacing)
+        chosen = _thin(every, spacing, last_growth)
+    return chosen, spacing
 
 
 def _refuse_too_many(first: Sheet, second: Sheet, reach: float, spacing: float, pair: str) -> None:
@@ -131,16 +164,18 @@ def _with_true_gaps(found: Candidates, first: Sheet, second: Sheet, joints: Sequ
     return replace(found, gaps=np.select([np.abs(gaps - known) <= error, np.abs(gaps) <= error], [known, 0], gaps))
 
 
-def _thin(found: Candidates, spacing: float) -> Candidates:
+def _thin(found: Candidates, spacing: float, last_growth: float = np.inf) -> Candidates:
     """Keeps points a spacing apart: narrow gaps before wide ones, then corners, edges and the rest; rings last.
 
+    The spacing grows with the gap, up to a gap of `last_growth` mm.
     The odd factors keep the round sizes of real meshes away from ties, which rounding would decide.
     """
     if not len(found.gaps):
         return found
     gaps = np.maximum(found.gaps, 0)
     places = np.hstack([(found.points + found.projected) / 2, 0.7 * spacing * found.pushes])  # a hem has two sides
-    radii = 0.8713 * spacing * (1 + gaps / _DOUBLING_GAP) * np.where(found.ranks == INSIDE, 1, _OUTLINE)
+    radii = 0.8713 * spacing * (1 + np.minimum(gaps, last_growth) / _DOUBLING_GAP)
+    radii *= np.where(found.ranks == INSIDE, 1, _OUTLINE)
     radii = np.where(found.rings > 0, 0.4137 * found.rings, radii)
     tree, chosen = cKDTree(places), np.zeros(len(gaps), bool)
     covered, least = chosen.copy(), radii[found.rings == 0].min(initial=np.inf)
@@ -150,6 +185,14 @@ def _thin(found: Candidates, spacing: float) -> Candidates:
             if chosen[point]:
                 covered[tree.query_ball_point(places[point], least)] = True
     return found[chosen]
+
+
+def _gap_ports(first: Sheet, second: Sheet, chosen: Candidates) -> dict[str, sparse.csr_matrix]:
+    """Each sheet's share of the rows that read how the gaps at the points change."""
+    return {
+        first.part.name: _ports(first, chosen, chosen.on_first),
+        second.part.name: -_ports(second, chosen, ~chosen.on_first),
+    }
 
 
 def _ports(sheet: Sheet, chosen: Candidates, own: np.ndarray) -> sparse.csr_matrix:

@@ -55,7 +55,7 @@ def search_model(study: Study, base: Model, work: Work) -> Model:
     """
     if study.run.contact_spacing is None and base.contacts:
         study = study.with_run(contact_spacing=2 * max(x.spacing for x in base.contacts))
-    return build_model(study, work, {name: part.sheet for name, part in base.parts.items()})
+    return build_model(study, work, {name: part.sheet for name, part in base.parts.items()}, base.reaches)
 
 
 class Space:

@@ -1,7 +1,7 @@
 """From a study to condensed parts, sources and the plan of every step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -21,6 +21,7 @@ from casm_solver.mechanics.sheet import Sheet, load_sheets
 from casm_solver.mechanics.tags import PlacedKpc, PlacedLocator, place_kpcs, place_locator
 from casm_solver.process import memory
 from casm_solver.process.outcome import Key
+from casm_solver.process.reach import Reaches, WatchedGaps, with_enough_reach
 from casm_solver.process.stations import plan_station, present_parts, touching_pairs
 from casm_solver.study.named import table_of
 from casm_solver.study.schema import Study, Variation
@@ -50,6 +51,8 @@ class Model:
     last_station: dict[str, str]  # in which each KPC is read
     warnings: list[str]
     tags: dict[str, list[Tag]]  # by part
+    reaches: Reaches  # of all pairs of parts that may touch
+    watched: Sequence[WatchedGaps] = ()
 
     @property
     def variables(self) -> int:
@@ -106,26 +109,39 @@ class Model:
         return [draws[span] for source, span in self.spans if source.part == part]
 
 
-def build_model(study: Study, work: Work = ALONE, sheets: dict[str, Sheet] | None = None) -> Model:
+def build_model(
+    study: Study, work: Work = ALONE, sheets: dict[str, Sheet] | None = None, reaches: Reaches | None = None
+) -> Model:
     """Reads the meshes, places all tags and joints, finds the contact points and condenses the parts.
 
     `sheets` are those of another model of the same parts, which are then not read and factorised again.
+    Contact is looked for as far as the parts move, or else within the `reaches` of such a model.
     """
-    jobs, progress = work.jobs, work.progress
     warnings: list[str] = []
-    present = present_parts(study)
-    progress("Reading meshes", 0, 1)
-    sheets, rows = sheets or load_sheets(study.parts, study.folder, warnings), Rows()
+    present_parts(study)  # its errors need no mesh
+    work.progress("Reading meshes", 0, 1)
+    loaded = sheets or load_sheets(study.parts, study.folder, warnings)
+
+    def build(reaches: Reaches) -> Model:
+        return _build(study, work, loaded, reaches, list(warnings))
+
+    model, watched = with_enough_reach(build, work) if reaches is None else (build(reaches), [])
+    return replace(model, watched=watched)
+
+
+def _build(study: Study, work: Work, sheets: dict[str, Sheet], reaches: Reaches, warnings: list[str]) -> Model:
+    jobs, progress = work.jobs, work.progress
+    present, rows = present_parts(study), Rows()
     locators = [place_locator(locator, sheets[locator.part], rows, warnings) for locator in study.locators]
     joints = [KINDS[table_of(joint)](joint, sheets, rows, warnings) for joint in study.joints]
     kpcs = place_kpcs(study.kpcs, sheets, rows)
     last_station = {placed.kpc.name: _last_station(placed, present, warnings) for placed in kpcs}
 
-    pairs = touching_pairs(study)
+    reaches = {pair: reaches.get(pair, study.run.contact_distance) for pair in touching_pairs(study)}
     contacts: list[Contact] = []
-    for done, (first, second) in enumerate(pairs):
-        progress("Finding contact", done, len(pairs))
-        if contact := find_contact(sheets[first], sheets[second], joints, study.run, rows, warnings):
+    for done, ((first, second), reach) in enumerate(reaches.items()):
+        progress("Finding contact", done, len(reaches))
+        if contact := find_contact(sheets[first], sheets[second], joints, study.run, reach, rows, warnings):
             contacts.append(contact)
         if sum(len(contact.rows) for contact in contacts) > limits.CONTACT_POINTS:
             raise StudyError(
@@ -175,6 +191,7 @@ def build_model(study: Study, work: Work = ALONE, sheets: dict[str, Sheet] | Non
         last_station,
         warnings,
         rows.tags,
+        reaches,
     )
 
 

@@ -91,6 +91,8 @@ class Process:
                 outcome.warnings += play.warnings()
             self._read_forces(plan, state.forces, outcome)
             outcome.figures |= {("kpc", kpc.name, plan.station): rows for kpc, rows in step.kpc_values(state)}
+            for watched in self.model.watched:
+                outcome.warnings += watched.warnings(self.model, draws, step, state)
             for name, part in zip(plan.parts, step.parts, strict=True):
                 outcome.keep_worst(_strains(part, state.forces[part.rows], plan))
                 if plan.ends_station:
@@ -109,14 +111,7 @@ class Process:
 
         The deviation of the part's own shape is not included.
         """
-        part = self.model.parts[name]
-        forces, motions, factors = part.split(loading)
-        loads = part.ports.T @ forces
-        if factors.any():
-            loads += part.loads @ factors
-        nodes = len(part.sheet.mesh.points)
-        moved = part.sheet.rigid_modes.reshape(nodes, 6, 6)[:, :3].reshape(-1, 6) @ motions
-        return moved.reshape(nodes, 3, -1) + part.sheet.factor.solve(loads).reshape(nodes, 6, -1)[:, :3]
+        return self.model.parts[name].displacements(loading)
 
     def _read_forces(self, plan: Plan, forces: np.ndarray, outcome: Outcome) -> None:
         key: Key

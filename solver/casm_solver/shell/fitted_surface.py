@@ -133,7 +133,7 @@ class _LeastSquares:
     """Fits of z = p(x, y) + κ z² / 2 to the points `around` (k, j, 3), each round its own origin.
 
     The polynomial p has `count` terms. With its largest curvature for κ, spheres and cylinders fit exactly.
-    Each point's misfit counts times its `trust`. The origin lies on a facet, whose `corners` have those `weights` there.
+    Each misfit counts times its `trust`. The origin lies on a facet, whose `corners` have those `weights` there.
     """
 
     def __init__(
@@ -192,7 +192,7 @@ def _monomials(points: np.ndarray, by: tuple[int, int] = (0, 0)) -> np.ndarray:
 def _flat_cells(mesh: Mesh, coplanar: np.ndarray, bent: np.ndarray) -> np.ndarray:
     """Whether each cell lies in a flat face, and is not just a facet of a curve.
 
-    `coplanar` are the pairs of neighbouring cells that lie in one plane, and `bent` the nodes of all other shared edges.
+    `coplanar` are the pairs of neighbours that lie in one plane, and `bent` the nodes of all other shared edges.
     """
     plane = pieces(coplanar, len(mesh.cells))
     on_outline, is_bent = (np.isin(mesh.cells, nodes) for nodes in (mesh.boundary[0], bent))

@@ -118,7 +118,7 @@ class Projector:
 
 
 def is_off_crease(away: np.ndarray, normals: np.ndarray, overhang: np.ndarray) -> np.ndarray:
-    """Whether each way `away` from a nearest point leads further sideways than a smooth surface and its edge explain."""
+    """Whether each way `away` from a nearest point leads more sideways than a smooth face and its edge explain."""
     sideways = np.sqrt(np.maximum((cross(away, normals) ** 2).sum(axis=1) - overhang**2, 0))
     return (sideways > CREASE * np.linalg.norm(away, axis=1)) & (sideways > 1e-4)
 

@@ -32,7 +32,12 @@ class Run:
     contact_spacing: float | None = key(
         Number(0.5, 1000), "Distance between contact points. Chosen from the overlap if left out.", "mm", None
     )
-    contact_distance: float = key(Number(0, 100), "Sheets with a wider nominal gap never touch.", "mm", 10.0)
+    contact_distance: float = key(
+        Number(0, 100),
+        "Contact is looked for across this gap, and further if the parts move further.",
+        "mm",
+        10.0,
+    )
     contact_unjoined: bool = key(Flag(), "Parts that no chain of welds connects can touch too.", default=True)
     min_cpk: float = key(Number(0, 100), "A KPC with limits passes at this Cpk or above.", default=1.33)
     index: str = key(
