@@ -32,7 +32,7 @@ Reaches = Mapping[tuple[str, str], float]  # for pairs of parts, the widest nomi
 
 ROUNDS = 5  # of longer reaches; a part that is pushed on may meet a further one
 CLOSING_SDS = 5.0  # a gap that is narrower than so many of its σ gets contact points
-_WATCHED_SDS, _WATCHED_MEANS = 8.0, 1.5  # a gap is watched if the parts' σ and mean motions, so many times, span it
+_WATCHED_SDS, _WATCHED_MEANS = 6.5, 1.25  # a gap is watched if the parts' σ and mean motions, so many times, span it
 _RANDOM = slice(1, 1 + CHUNK)  # of the checking assemblies: the mean one comes before these, and the outliers after
 _OUTLIERS, _OUTLYING_SDS = 8, 4.0
 _NODES = 500  # of a part, at which its motion is looked at
@@ -203,10 +203,10 @@ def _travel(model: _Built, name: str, draws: np.ndarray, steps: _Steps) -> float
         shape += each.at(nodes)[:, :3] @ np.vstack([np.ones(draws.shape[1]), own])
     mean = scatter = 0.0
     for own_steps in by_station.values():
-        means = part.displacements(np.column_stack([loading[:, 0] for loading in own_steps]))[nodes] + shape[..., :1]
-        mean = max(mean, np.linalg.norm(means, axis=1).max())
-        for loading in own_steps[:: max(len(own_steps) - 1, 1)]:
-            moved = part.displacements(loading)[nodes] + shape
-            deviations = np.linalg.norm(moved - moved[..., :1], axis=1)
+        scattered = own_steps[:: max(len(own_steps) - 1, 1)]
+        moved = part.displacements(np.hstack([*(loading[:, :1] for loading in own_steps), *scattered]))[nodes]
+        mean = max(mean, np.linalg.norm(moved[..., : len(own_steps)] + shape[..., :1], axis=1).max())
+        for samples in np.split(moved[..., len(own_steps) :], len(scattered), axis=2):
+            deviations = np.linalg.norm(samples + shape - (samples + shape)[..., :1], axis=1)
             scatter = max(scatter, _WATCHED_SDS * _spread(deviations).max(), _WATCHED_MEANS * deviations.max())
     return _WATCHED_MEANS * mean + scatter

@@ -106,9 +106,10 @@ class FittedSurface:
         trust = used / (1 + 30 * dot(around, around) ** 2)  # near nodes count most
         quadric, cubic = (_LeastSquares(around, trust, corners, weights, count) for count in (_QUADRIC, len(_POWERS)))
         curvature = quadric.largest_curvature()
-        (lift, slopes, misfit), rough_lift = cubic.fit(curvature), quadric.fit(curvature)[0]
-        # Where the nodes are too few to leave a misfit, the difference between the two degrees still shows the doubt.
-        error = misfit + np.abs(lift - rough_lift) / 3
+        (lift, slopes, misfit), (rough_lift, _, rough_misfit) = cubic.fit(curvature), quadric.fit(curvature)
+        # A cubic can follow four rows of nodes, or an outline, whatever lies between them. The quadric shows that doubt.
+        on_outline = mesh.off_sheet[mesh.cells[cells]].any(axis=(1, 2))
+        error = misfit + np.abs(lift - rough_lift) / 3 + rough_misfit * np.where(on_outline, 1, 1 / 3)
         unseen = 1.5 * np.minimum(np.abs(curvature), size * _UNSEEN_CURVATURE) * cubic.missed_sag()
         tilted = unit(np.concatenate([-slopes, np.ones((len(cells), 5, 1))], axis=2))
         # A kink against a flat face shows that the curve starts somewhere inside the cell.

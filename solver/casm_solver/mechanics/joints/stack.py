@@ -12,7 +12,7 @@ from casm_solver.mechanics.joints.protocol import Grip, Interface, PlacedJoint
 from casm_solver.mechanics.ports import nugget_rows
 from casm_solver.mechanics.rows import Rows, joined
 from casm_solver.mechanics.sheet import Sheet, Spot
-from casm_solver.shell.mesh import dot, first_largest, unit
+from casm_solver.shell.mesh import first_largest, unit
 from casm_solver.study.joints import PointJoint
 
 WIDEST_GAP = 2.0  # mm between the faces in the nominal model; a tool closes up to this
@@ -92,7 +92,12 @@ class Stack:
         if self._axis @ normal < 0.5:
             raise StudyError(f"its direction does not cross the sheets, whose normal is {triple(normal)}. Use that.")
         layers = [_Layer(x, spot, (spot.point - self._point) @ normal) for x, spot in zip(sheets, spots, strict=True)]
-        self._layers = sorted(layers, key=lambda layer: round(layer.height, 6))
+        self._layers = sorted(layers, key=lambda layer: round(self._level(layer, self._point)[0], 6))
+
+    def _level(self, layer: _Layer, point: np.ndarray) -> tuple[float, float]:
+        """How far a sheet's true mid-surface lies above a point, along the stack's normal, and that length's error."""
+        found = layer.sheet.heights(point[None])
+        return float(-found.height[0] * np.sign(found.normals[0] @ self._normal)), float(found.error[0])
 
     def _refuse_sheet_between(self, lower: _Layer, upper: _Layer, sheets: Mapping[str, Sheet]) -> None:
         """The tool would close the gap that this sheet fills, and crush it."""
@@ -107,10 +112,9 @@ class Stack:
 
     def _gap(self, lower: _Layer, upper: _Layer, warnings: list[str]) -> float:
         """The nominal gap that the tool must close. One that the meshes cannot tell from none is none."""
-        middle = (lower.spot.point + upper.spot.point)[None] / 2
-        below, above = lower.sheet.heights(middle), upper.sheet.heights(middle)
-        levels = [float(-x.height[0] * np.sign(dot(x.normals[0], self._normal))) for x in (below, above)]
-        gap, error = levels[1] - levels[0] - lower.half - upper.half, float(below.error[0] + above.error[0])
+        middle = (lower.spot.point + upper.spot.point) / 2
+        (below, error_below), (above, error_above) = self._level(lower, middle), self._level(upper, middle)
+        gap, error = above - below - lower.half - upper.half, error_below + error_above
         pair = f"{lower.sheet.part} and {upper.sheet.part}"
         if gap > WIDEST_GAP:
             raise StudyError(f"its sheets do not meet: {pair} are {gap:.3g} mm apart there. {self._mend}")
