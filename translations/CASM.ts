@@ -670,6 +670,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Contact is looked for across this gap, and further if the parts move further.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Contact spacing</source>
       <translation type="unfinished" />
     </message>
@@ -2095,10 +2099,6 @@ The details are in View &gt; Panels &gt; Report view.</source>
     </message>
     <message>
       <source>Sheets added: {added}. Bodies skipped: {skipped}.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Sheets with a wider nominal gap never touch.</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -138,6 +138,8 @@ def _over(own: Sheet, other: Sheet, is_first: bool, reach: float, surface: _Surf
     gaps = sides * projection.height - (other.part.thickness + facing * own.part.thickness) / 2
     pushes = (sides if is_first else -sides)[:, None] * projection.normals
     can_touch = (facing > _FACING) | (ranks != INSIDE)
+    # A sharp bend on the other's mid-surface is where two meshes butt against each other, and has no side.
+    can_touch &= ~on_crease | off_sheet.any(axis=1) | (heights >= other.part.thickness / 2 - 1e-6)
     found = Candidates(
         np.full(len(points), is_first),
         points,

@@ -107,7 +107,7 @@ class FittedSurface:
         quadric, cubic = (_LeastSquares(around, trust, corners, weights, count) for count in (_QUADRIC, len(_POWERS)))
         curvature = quadric.largest_curvature()
         (lift, slopes, misfit), (rough_lift, _, rough_misfit) = cubic.fit(curvature), quadric.fit(curvature)
-        # A cubic can follow four rows of nodes, or an outline, whatever lies between them. The quadric shows that doubt.
+        # A cubic can follow four rows of nodes, or an outline, whatever lies between them. The quadric cannot.
         on_outline = mesh.off_sheet[mesh.cells[cells]].any(axis=(1, 2))
         error = misfit + np.abs(lift - rough_lift) / 3 + rough_misfit * np.where(on_outline, 1, 1 / 3)
         unseen = 1.5 * np.minimum(np.abs(curvature), size * _UNSEEN_CURVATURE) * cubic.missed_sag()

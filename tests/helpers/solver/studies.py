@@ -1,11 +1,13 @@
 """Small studies as dicts, with generated meshes. Mesh paths are absolute, so a study runs from any folder."""
 
+import copy
 import json
+from pathlib import Path
 
 import numpy as np
 
 import casm_solver
-from casm_solver.formats.meshes import write_mesh
+from casm_solver.formats.meshes import read_mesh, write_mesh
 from meshing import grid, rectangle
 
 X, Y, Z = [1, 0, 0], [0, 1, 0], [0, 0, 1]
@@ -96,6 +98,19 @@ def lap_joint(folder, shape="quad", **run):
 def named(tables, table, name):
     """The item of that name, to change in place."""
     return next(item for item in tables[table] if item["name"] == name)
+
+
+def mapped(tables, folder, place, turn=lambda vector: vector):
+    """A copy of the study with its meshes and tags moved by `place`, and its directions by `turn`."""
+    tables = copy.deepcopy(tables)
+    for each in tables["part"]:
+        nodes, *cells = read_mesh(Path(each["mesh"]), [])
+        each["mesh"] = meshed_part(folder, each["name"], (place(nodes), *cells))["mesh"]
+    for item in (tables["run"], *(x for table in ("locator", "weld", "kpc", "variation") for x in tables[table])):
+        for key, change in (("at", place), ("direction", turn), ("gravity", turn)):
+            if key in item:
+                item[key] = change(np.array(item[key], float)).tolist()
+    return tables
 
 
 def solve(tables, **options):

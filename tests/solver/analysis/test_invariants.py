@@ -1,6 +1,5 @@
 """What must not change a result, and results that must agree with each other."""
 
-import copy
 import tracemalloc
 from pathlib import Path
 
@@ -21,7 +20,7 @@ from studies import (
     fixture,
     lap_joint,
     locator,
-    meshed_part,
+    mapped,
     named,
     part,
     plate,
@@ -52,18 +51,6 @@ def busy(folder, shape="mixed", crown=8.0, **run):
         tag("length", "B", [280, 50, -1.25], X),
     ]
     return mapped(tables, folder, lambda p: p + np.multiply.outer(crown * np.sin(np.pi * p[..., 1] / 100), [0, 0, 1]))
-
-
-def mapped(tables, folder, place, turn=lambda vector: vector):
-    tables = copy.deepcopy(tables)
-    for each in tables["part"]:
-        nodes, *cells = read_mesh(Path(each["mesh"]), [])
-        each["mesh"] = meshed_part(folder, each["name"], (place(nodes), *cells))["mesh"]
-    for item in (tables["run"], *(x for table in ("locator", "weld", "kpc", "variation") for x in tables[table])):
-        for key, change in (("at", place), ("direction", turn), ("gravity", turn)):
-            if key in item:
-                item[key] = change(np.array(item[key], float)).tolist()
-    return tables
 
 
 def numbers(tables, **options):
