@@ -12,11 +12,10 @@ from casm_solver.base.wording import counted
 from casm_solver.mechanics.tags import PlacedKpc
 from casm_solver.process.outcome import measured
 from casm_solver.process.simulation import Simulator
-from casm_solver.study.scatter import Variation
+from casm_solver.study.scatter import CUT_KINDS, Variation
 from casm_solver.variation.points import MeasuredShape
 
 _NEGLIGIBLE = 1e-9  # the share of a KPC's variance below which a table is left out
-_IN_THE_PLANE = ("hole", "edge")  # the kinds of variation of which a table of the form says nothing
 _HARDLY_KNOWN = 2.0  # a σ that may be this many times as large gets a warning, whatever the verdict
 
 
@@ -92,7 +91,7 @@ class MeasuredTables:
                 variance = undrawn[variation.name][placed.kpc.name]
             else:  # one part is off the mean by as much as the part's form scatters otherwise
                 others = [x for x in self._model.study.variations if x.part == variation.part and not x.mean_only]
-                variance = variance_from([other.name for other in others if other.kind not in _IN_THE_PLANE])
+                variance = variance_from([other.name for other in others if other.kind not in CUT_KINDS])
             yield TableEffect(variation.name, parts, variance, variation.resample, variation.mean_only)
 
     def warnings(self, kpcs: Mapping[str, Figures]) -> list[str]:

@@ -186,3 +186,10 @@ def test_a_part_without_variation_lacks_a_profile_and_its_failure_stays_certain(
     summary = solve(tables).summary
     assert (summary["kpcs"]["tip"]["passes"], summary["kpcs"]["tip"]["certain"]) == (False, True)
     assert 'kind "profile"' in summary["warnings"][0]
+
+
+def test_the_variation_that_the_warning_asks_for_settles_the_verdict(tmp_path):
+    tables = plate(tmp_path) | {"kpc": [tag("K", "A", TIP, X, upper=1)]}
+    tables["variation"] = [profile("form", "A"), profile("trim", "A", 0.6) | {"kind": "edge"}]
+    summary = solve(tables).summary
+    assert (summary["kpcs"]["K"]["passes"], summary["kpcs"]["K"]["certain"], summary["warnings"]) == (True, True, [])
