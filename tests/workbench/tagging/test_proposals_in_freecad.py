@@ -173,11 +173,11 @@ def test_a_proposal_runs_and_is_confirmed():
     doc = lap.document()
     Part.insert("brackets.step", doc.Name)
     doc.clearUndos()
-    study = api.propose_study(doc, samples=50, tolerance=0.6)
+    study = api.propose_study(doc, samples=50, tolerance=0.5)
     assert doc.UndoCount == 1
     result = api.run(study)
     assert not result["warnings"], result["warnings"]
-    # A point's own form has a 6σ of 0.6, and the levers of a sound fixture add little to it.
+    # A point's own form has a 6σ of up to 0.5, and the levers of a sound fixture add little to it.
     assert all(0.1 < x["six_sigma"] < 2 for x in result["kpcs"].values()), result["kpcs"]
     first, *rest = api.assumptions(study)
     api.confirm(first)
