@@ -22,6 +22,8 @@ SPACING = 10.0  # mm, on flanges of ordinary size
 _POINTS_A_PAIR = 800  # larger overlaps get a wider spacing
 _DOUBLING_GAP = 2.0  # mm of nominal gap at which the spacing is twice as wide
 _WIDEST_SPACING_GAP = 15.0  # mm; beyond this gap and contact_distance, the spacing grows no further
+_DOUBTFUL_GAP = 0.05  # mm; away from joints, a wider gap is taken as measured, however coarse the meshes
+_NEAR_JOINT = 2.471  # of its diameters
 _OUTLINE = 0.6  # of the spacing, along an edge: that is where stiff sheets bear on each other
 
 
@@ -143,7 +145,7 @@ def _choose_sides(found: Candidates, stack: float, first: Sheet, pair: str, warn
 
 
 def _with_true_gaps(found: Candidates, first: Sheet, second: Sheet, joints: Sequence[PlacedJoint]) -> Candidates:
-    """The points with their gaps measured closely. A gap that the meshes cannot tell from none is none.
+    """The points with their gaps measured closely. A small gap that the meshes cannot tell from none is none.
 
     Likewise, one that they cannot tell from the nearest joint's is that joint's, or the joint's tool would have to
     crush the point to close.
@@ -156,12 +158,20 @@ def _with_true_gaps(found: Candidates, first: Sheet, second: Sheet, joints: Sequ
     # Beside a bend, the normals of the nodes lean, so that the faces seemed to be at an angle.
     more_facing = np.maximum(np.abs(dot(to_first.normals, to_second.normals)) - found.facing, 0)
     gaps -= more_facing * np.where(found.on_first, first.part.thickness, second.part.thickness) / 2
-    error, names = to_first.error + to_second.error, {first.part.name, second.part.name}
-    known = np.zeros(len(gaps))
-    if interfaces := [x for placed in joints for x in placed.interfaces if {x.lower, x.upper} == names]:
-        nearest = cKDTree([x.centre for x in interfaces]).query(found.points)[1]
-        known = np.array([x.gap for x in interfaces])[nearest]
+    known, is_near = _gaps_of_joints(found.points, {first.part.name, second.part.name}, joints)
+    # On a stamped part the error's bound can be 1 mm. To close every gap within it would make false contact.
+    error = np.minimum(to_first.error + to_second.error, np.where(is_near, np.inf, _DOUBTFUL_GAP))
     return replace(found, gaps=np.select([np.abs(gaps - known) <= error, np.abs(gaps) <= error], [known, 0], gaps))
+
+
+def _gaps_of_joints(points: np.ndarray, pair: set[str], joints: Sequence[PlacedJoint]) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the nominal gap at the nearest joint between a `pair` of parts, and whether that is near."""
+    found = [(x, placed.joint.diameter) for placed in joints for x in placed.interfaces if {x.lower, x.upper} == pair]
+    if not found:
+        return np.zeros(len(points)), np.zeros(len(points), bool)
+    distances, nearest = cKDTree([x.centre for x, _ in found]).query(points)
+    gaps, diameters = np.array([(x.gap, diameter) for x, diameter in found])[nearest].T
+    return gaps, distances < _NEAR_JOINT * diameters
 
 
 def _thin(found: Candidates, spacing: float, last_growth: float = np.inf) -> Candidates:

@@ -106,6 +106,11 @@ def test_flat_faces_keep_their_gap_up_to_their_bends(tmp_path, gap, radius, acro
     assert at_points == approx(gap, abs=0.005)
 
 
+def test_a_coarse_mesh_makes_no_contact_of_a_clear_gap_away_from_joints(tmp_path):
+    meshes = (6, 4, "triangle", 0.25), (7, 5, "quad", 0.25)
+    assert nominal_gaps(nested(tmp_path, SURFACES["waves"], meshes, 0.5, welds=()))[1].min() > 0.1
+
+
 def test_a_gap_that_a_coarse_mesh_cannot_show_is_not_dropped_in_silence(tmp_path):
     summary = solve(nested(tmp_path, SURFACES["waves"], [(4, 3, "triangle"), (4, 3, "quad")], 0.6)).summary
     assert any("too coarse for the curve" in warning for warning in summary["warnings"])

@@ -8,6 +8,7 @@ from beams import MIDDLE, SPAN, bow, stack, strip
 from casm_solver import parse_study
 from casm_solver.base import limits
 from casm_solver.base.parallel import ALONE
+from casm_solver.fe_exchange.export import export
 from casm_solver.optimization.space import search_model
 from casm_solver.process import reach
 from casm_solver.process.model import build_model
@@ -101,3 +102,13 @@ def test_one_bad_part_among_many_measured_ones_is_stopped(tmp_path):
     (table := tmp_path / "parts.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
     tables["variation"] = [{"name": "bow", "part": "A", "kind": "measured", "table": str(table), "resample": True}]
     assert solve(tables, samples=1000).samples["A"].min() == approx(-13, abs=0.05)
+
+
+def test_the_calculix_deck_has_contact_as_far_as_the_run(tmp_path):
+    def pairs_in_deck(mean):
+        (folder := tmp_path / str(mean)).mkdir()
+        export(parse_study(over_stops(tmp_path, [14], mean=mean)), folder, 0, ALONE)
+        return sum(deck.read_text().count("*CONTACT PAIR") for deck in folder.glob("*.inp"))
+
+    assert pairs_in_deck(-5.0) == 0
+    assert pairs_in_deck(-18.0) > 0
