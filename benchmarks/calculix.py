@@ -22,7 +22,7 @@ from casm_solver.process.model import build_model
 
 ROOT = Path(__file__).resolve().parent.parent
 CROSS_MEMBER = ROOT.parent / "shared" / "cases" / "cross-member" / "study.toml"
-Y, Z = [0, 1, 0], [0, 0, 1]
+X, Y, Z = [1, 0, 0], [0, 1, 0], [0, 0, 1]
 Tables = dict[str, Any]
 
 
@@ -95,7 +95,7 @@ def hat_section(folder: Path, size: float = 10, tolerance: float = 2) -> Tables:
     ]
     for name, z, opens in (("plate", -1.1, False), ("hat", 30, True)):
         locators.append(_tag(f"{name} hole", name, (0, 30, z), kind="hole", opens=opens))
-        locators.append(_tag(f"{name} slot", name, (0, 170, z), [1, 0, 0], kind="slot", opens=opens))
+        locators.append(_tag(f"{name} slot", name, (0, 170, z), X, kind="slot", opens=opens))
     for x, y in ((-15, 10), (15, 10), (0, 190)):
         locators.append(_tag(f"hat {x} {y}", "hat", (x, y, 30), kind="clamp", error=error))
     kpcs = [
@@ -105,6 +105,37 @@ def hat_section(folder: Path, size: float = 10, tolerance: float = 2) -> Tables:
         _tag("plate's corner", "plate", (80, 200, -1.1)),
     ]
     return _study(parts, locators, [(x, y, 0) for x in (-45, 45) for y in (30, 100, 170)], kpcs, tolerance)
+
+
+def skin_with_strips(folder: Path, size: float = 25, tolerance: float = 2) -> Tables:
+    """A skin, 1000 x 700 x 0.8 mm, sags on eight blocks and onto two strips of 1.2 mm, which end up hanging on it.
+
+    Each strip is 50 mm wide and as long as the skin is wide. Its fixture opens after five welds.
+    """
+    parts = [_extruded(folder, "skin", _straight((0, 0), (1000, 0), size), 700, size, 0.8)]
+    blocks = [(x, y) for x in (50, 500, 950) for y in (50, 350, 650) if (x, y) != (500, 350)]
+    locators = [_tag(f"skin {x} {y}", "skin", (x, y, 0), kind="block") for x, y in blocks]
+    locators.append(_tag("skin hole", "skin", (250, 350, 0), kind="hole"))
+    locators.append(_tag("skin slot", "skin", (750, 350, 0), Y, kind="slot"))
+    strips, error = {"left strip": 325, "right strip": 675}, {"sd": tolerance / 40}
+    for name, x in strips.items():
+        parts.append(_extruded(folder, name, _straight((x - 25, -1), (x + 25, -1), size), 700, size, 1.2))
+        for across, y in ((-25, 25), (25, 25), (0, 675)):
+            locators.append(_tag(f"{name} {across} {y}", name, (x + across, y, -1), kind="clamp", error=error))
+        locators.append(_tag(f"{name} hole", name, (x, 125, -1), kind="hole", opens=True))
+        locators.append(_tag(f"{name} slot", name, (x, 575, -1), X, kind="slot", opens=True))
+    kpcs = [
+        _tag("middle", "skin", (500, 350, 0)),
+        _tag("quarter", "skin", (250, 200, 0)),
+        _tag("corner", "skin", (1000, 700, 0)),
+        _tag("strip's end", "right strip", (675, 0, -1)),
+    ]
+    welds = {(x, y, 0): ["skin", name] for name, x in strips.items() for y in (50, 200, 350, 500, 650)}
+    tables = _study(parts, locators, list(welds), kpcs, tolerance)
+    for weld, joined in zip(tables["weld"], welds.values(), strict=True):
+        weld["parts"] = joined
+    tables["run"]["gravity"] = [0, 0, -9.81]
+    return tables
 
 
 def side_by_side(tables: Tables, sample: int, folder: Path) -> tuple[np.ndarray, np.ndarray, float]:
@@ -210,7 +241,7 @@ def halved_spacing(path: Path = CROSS_MEMBER, samples: int = 1000) -> Iterator[s
 
 
 def validation() -> Iterator[str]:
-    for build, samples, others in ((lap_joint, 5, [(3, 0.2), (3, 8)]), (hat_section, 4, [])):
+    for build, samples, others in ((lap_joint, 5, [(3, 0.2), (3, 8)]), (hat_section, 4, []), (skin_with_strips, 2, [])):
         yield from comparison(build, [*((sample, 2) for sample in range(1, samples + 1)), *others])
         yield ""
     if CROSS_MEMBER.exists():

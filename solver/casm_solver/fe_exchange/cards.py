@@ -13,7 +13,11 @@ from casm_solver.fe_exchange.surfaces import Pair
 from casm_solver.fe_exchange.tooling import Gauge, Step
 
 LIFTED = 1e-4  # N/mm of a spring that only pushes, while it is clear
-PENALTY = 5e-3  # of E / t: the contact's pressure for each mm of penetration
+PENALTY = 0.05  # of E / t: the contact's pressure for each mm of penetration
+
+# The temperatures at which a tool's spring is given, from switched off to switched on.
+_SWITCH = (0.0, 1e-3, 0.01, 0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.97, 0.99, 0.999, 0.9999, 1.0)
+_OFF = 1e-8  # N/mm of a spring that is switched off
 
 
 def comment(text: str) -> str:
@@ -41,15 +45,18 @@ def part_cards(number: int, solid: Solid, moved: np.ndarray) -> Iterator[str]:
     yield f"*SOLID SECTION, ELSET=PART{number}, MATERIAL=PART{number}"
 
 
+def _penalty_cards(pair: Pair, share: float) -> tuple[str, str]:
+    stiffness = min(x.sheet.part.young / x.sheet.part.thickness for x in (pair.slave, pair.master))
+    return "*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR", _line(share * PENALTY * stiffness)
+
+
 def contact_cards(number: int, pair: Pair) -> Iterator[str]:
     """The two surfaces of a contact pair, and its linear penalty."""
     yield comment(f"the contact of {pair.slave.sheet.part} and {pair.master.sheet.part}")
     for name, solid, faces in (("SLAVE", pair.slave, pair.slave_faces), ("MASTER", pair.master, pair.master_faces)):
         yield f"*SURFACE, NAME={name}{number}, TYPE=ELEMENT"
         yield from (f"{solid.first_element + cell + 1},S{face}" for cell, face in sorted(faces))
-    stiffness = min(x.sheet.part.young / x.sheet.part.thickness for x in (pair.slave, pair.master))
-    yield from (f"*SURFACE INTERACTION, NAME=TOUCH{number}", "*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR")
-    yield _line(PENALTY * stiffness)
+    yield from (f"*SURFACE INTERACTION, NAME=TOUCH{number}", *_penalty_cards(pair, 1.0))
     yield from (f"*CONTACT PAIR, INTERACTION=TOUCH{number}, TYPE=SURFACE TO SURFACE", f"SLAVE{number},MASTER{number}")
 
 
@@ -58,11 +65,16 @@ class Rig:
     """The extra nodes, equations and springs through which tools act on the solids and KPCs are read.
 
     Each gauge is a node whose first displacement an equation gives, and its tool is the next node.
+
+    A tool does not move to close or open. Its spring is switched on or off instead, by the temperature of its nodes.
+    CalculiX starts a step that moves any node with a linear iteration, which throws a sagging sheet far off; and it
+    drops the force of a boundary condition at once. Smaller increments would help with neither.
     """
 
     solids: Mapping[str, Solid]
     tools: Sequence[Gauge]
     kpcs: Sequence[Gauge]
+    weight: float  # N, of all parts
 
     @cached_property
     def one(self) -> int:
@@ -74,8 +86,11 @@ class Rig:
         """The number of each gauge's node."""
         return {gauge: self.one + 1 + 2 * number for number, gauge in enumerate((*self.tools, *self.kpcs))}
 
-    def cards(self, start: np.ndarray, kpc_set: str) -> Iterator[str]:
-        """The rig's part of the model definition. `start` is how far the deck's nodes lie from nominal, (3 nodes,)."""
+    def cards(self, start: np.ndarray, first: Step, kpc_set: str) -> Iterator[str]:
+        """The rig's part of the model definition, with the tools of the first step switched on.
+
+        `start` is how far the deck's nodes lie from nominal, (3 nodes,).
+        """
         yield from (comment("gauges and tools"), "*NODE, NSET=RIG", f"{self.one},0.,0.,0.")
         yield from (f"{node},0.,0.,0." for node in self.nodes.values())
         yield from (f"{self.nodes[tool] + 1},-100.,0.,0." for tool in self.tools)
@@ -91,47 +106,86 @@ class Rig:
             yield from (comment(gauge.label), str(len(terms) // 3))
             yield from (_line(*terms[at : at + 9]) for at in range(0, len(terms), 9))
         yield from self._springs()
+        yield "*INITIAL CONDITIONS, TYPE=TEMPERATURE"
+        yield from (f"PART{number},0." for number in range(1, len(self.solids) + 1))
+        yield from ("RIG,0.", *self._switches(first))
         yield from (f"*NSET, NSET={kpc_set}", *(str(self.nodes[kpc]) for kpc in self.kpcs))
 
     def _springs(self) -> Iterator[str]:
         first = sum(len(solid.cells) for solid in self.solids.values()) + 1
-        kinds: dict[tuple[bool, float], list[str]] = defaultdict(list)
+        kinds: dict[tuple[bool, bool, float], list[str]] = defaultdict(list)
         for element, tool in enumerate(self.tools, first):
-            kinds[tool.only_pushes, tool.stiffness].append(_line(element, self.nodes[tool], self.nodes[tool] + 1))
-        for number, ((only_pushes, stiffness), elements) in enumerate(kinds.items(), 1):
+            node = self.nodes[tool]
+            kinds[tool.only_pushes, tool.stands, tool.stiffness].append(_line(element, node, node + 1))
+        for number, ((only_pushes, stands, full), elements) in enumerate(kinds.items(), 1):
             yield from (f"*ELEMENT, TYPE=SPRINGA, ELSET=TOOLS{number}", *elements)
             yield from (f"*SPRING, ELSET=TOOLS{number}{', NONLINEAR' if only_pushes else ''}", "")
-            # Force against elongation. The knee lies just past zero, so that a part starts out on its rests.
-            table = _line(-1e2 * stiffness, -1e2), _line(1e-11 * stiffness, 1e-11), _line(1e3 * LIFTED, 1e3)
-            yield from table if only_pushes else [_line(stiffness)]
+            for temperature in _SWITCH if stands else _SWITCH[-1:]:
+                stiffness = self._switched(full, temperature)
+                if only_pushes:
+                    # Force against elongation. The knee lies just past zero, so that a part starts out on its rests.
+                    table = (-1e2 * stiffness, -1e2), (1e-11 * stiffness, 1e-11), (1e3 * min(LIFTED, stiffness), 1e3)
+                    yield from (_line(*point, temperature) for point in table)
+                else:
+                    yield _line(stiffness, "", temperature)
+
+    def _switched(self, full: float, temperature: float) -> float:
+        """The stiffness of a tool's spring while it is switched, in N/mm.
+
+        A sheet whose own stiffness is `halfway` moves in proportion to the temperature. Only sheets about as soft as
+        that move far enough to need increments.
+        """
+        halfway = max(self.weight / 15, 3.0)
+        return _OFF + full * halfway * temperature / (halfway * temperature + full * (1 - temperature))
+
+    def _switches(self, step: Step) -> Iterator[str]:
+        for tool in self.tools:
+            if tool.stands:
+                yield from (_line(self.nodes[tool] + after, float(tool in step.acting)) for after in (0, 1))
 
     def step_cards(self, step: Step) -> Iterator[str]:
         """The boundary conditions and loads of one step."""
         yield from ("*BOUNDARY, OP=NEW", "RIG,2,3", _line(self.one, 1, 1, 1.0))
-        for tool in step.acting:
-            if tool.force is None:
-                yield from (comment(tool.label), _line(self.nodes[tool] + 1, 1, 1, float(tool.position)))
-        waiting = [solid for name, solid in self.solids.items() if name not in step.parts]
+        yield from (_line(self.nodes[x] + 1, 1, 1, float(x.position)) for x in self.tools if x.stands)
+        waiting = [number for number, name in enumerate(self.solids, 1) if name not in step.parts]
         if step.frozen or waiting:
             yield from (comment("welds stay as they were made, and parts of other stations wait"), "*BOUNDARY, FIXED")
             yield from (_line(self.nodes[tool] + 1, 1, 1) for tool in step.frozen)
-            yield from (_line(node, 1, 3) for solid in waiting for node in _far_apart(solid))
-        yield "*CLOAD, OP=NEW"
+            yield from (f"PART{number},1,3" for number in waiting)
+        yield from (comment(f"acting: {tool.label}") for tool in step.acting)
+        yield from ("*TEMPERATURE", *self._switches(step), "*CLOAD, OP=NEW")
         yield from (_line(self.nodes[x] + 1, 1, float(x.force)) for x in step.acting if x.force is not None)
 
 
-def _far_apart(solid: Solid) -> list[int]:
-    """Three nodes that span the solid, at which it can be held while it waits."""
-    points = solid.middle
-    first = np.linalg.norm(points - points[0], axis=1).argmax()
-    second = np.linalg.norm(points - points[first], axis=1).argmax()
-    third = np.linalg.norm(np.cross(points - points[first], points[second] - points[first]), axis=1).argmax()
-    return [solid.first_node + int(node) + 1 for node in (first, second, third)]
+def procedure_cards(step: Step) -> Iterator[str]:
+    """The cards that open a step: its increments, and when an iteration is the last."""
+    yield from (comment(step.label), "*STEP, NLGEOM, INC=1000", "*STATIC", _line(step.increment, 1.0, 1e-4, 1.0))
+    # What touches may change for many iterations before the residual falls.
+    yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "30,40,20,60,40,4,,5", "0.25,0.5,0.75,0.85,,,2.")
+    # The share by which the number of contact points may still change. Points that hardly press come and go for ever.
+    yield from ("*CONTROLS, PARAMETERS=CONTACT", "0.1" if step.counts else "0.3")
+    # As shares: the residual, the last correction, the residual after 20 iterations, and one that is enough by itself.
+    if not step.counts:
+        residual, correction, late, enough = 1.0, 0.05, 1.0, 0.05
+    elif step.refines:  # it hardly moves, so that each correction seems large
+        residual, correction, late, enough = 0.05, 0.01, 0.5, 0.5
+    else:
+        residual, correction, late, enough = 0.005, 0.01, 0.005, 1e-8
+    yield from ("*CONTROLS, PARAMETERS=FIELD", f"{residual},{correction},,,{late},,,{enough}")
 
 
-def contact_changes(pairs: Iterable[Pair], before: Iterable[str], now: Iterable[str]) -> Iterator[str]:
-    """The cards that turn contact pairs on or off, when the parts present change from `before` to `now`."""
+def gravity_cards(numbers: Sequence[int], gravity: np.ndarray) -> Iterator[str]:
+    """The cards that give these parts their weight, from this step on. `gravity` is in m/s²."""
+    if numbers and (size := float(np.linalg.norm(gravity))):
+        yield "*DLOAD"
+        yield from (_line(f"PART{number}", "GRAV", 1e3 * size, *(gravity / size).tolist()) for number in numbers)
+
+
+def contact_changes(pairs: Iterable[Pair], before: Iterable[str], step: Step) -> Iterator[str]:
+    """The cards that set the contact pairs for a step: on or off, and their penalty. `before` were the parts so far."""
     for number, pair in enumerate(pairs, 1):
-        if (present := pair.parts.issubset(now)) != pair.parts.issubset(before):
+        if (present := pair.parts.issubset(step.parts)) != pair.parts.issubset(before):
             yield f"*MODEL CHANGE, TYPE=CONTACT PAIR, {'ADD' if present else 'REMOVE'}"
             yield f"SLAVE{number},MASTER{number}"
+        if present:
+            yield from (f"*CHANGE SURFACE BEHAVIOR, INTERACTION=TOUCH{number}", *_penalty_cards(pair, step.penalty))

@@ -12,12 +12,14 @@ from casm_solver.base.errors import StudyError
 from casm_solver.base.parallel import Work
 from casm_solver.base.replacing import write_together
 from casm_solver.fe_exchange import cards
+from casm_solver.fe_exchange.easing import eased
 from casm_solver.fe_exchange.gauges import Gauges
 from casm_solver.fe_exchange.readback import DECK, FIGURES, FORMAT
 from casm_solver.fe_exchange.solids import Solid
 from casm_solver.fe_exchange.surfaces import Pair, contact_pairs
 from casm_solver.fe_exchange.tooling import Step, Tooling, refuse_loose_parts
-from casm_solver.process.model import build_model
+from casm_solver.mechanics.play import binding_pins
+from casm_solver.process.model import Model, build_model
 from casm_solver.process.outcome import measured
 from casm_solver.process.simulation import Process
 from casm_solver.study.schema import Study
@@ -34,7 +36,7 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
     outcome = Process(model, work=work).simulate(draws[:, None])
     refuse_loose_parts(model)
     work.progress("Writing the deck", 0, 1)
-    notes = [*model.warnings, *outcome.warnings]
+    notes = [*model.warnings, *outcome.warnings, *_play_warnings(model, work)]
     solids: dict[str, Solid] = {}
     for name, part in model.parts.items():
         solids[name] = Solid(part.sheet, Gauges(solids).nodes, sum(len(x.cells) for x in solids.values()), notes)
@@ -42,10 +44,11 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
         pair for (a, b), reach in model.reaches.items() for pair in contact_pairs(solids[a], solids[b], reach, notes)
     ]
     tooling = Tooling(model, Gauges(solids), draws)
-    steps, kpcs = list(tooling.steps()), tooling.kpcs()
-    rig = cards.Rig(solids, tooling.tools, [gauge for gauges in kpcs.values() for gauge in gauges])
+    gravity = np.array(study.run.gravity or (0, 0, 0), float)
+    steps, kpcs = list(eased(tooling.steps(), pairs, bool(gravity.any()))), tooling.kpcs()
+    rig = cards.Rig(solids, tooling.tools, [gauge for gauges in kpcs.values() for gauge in gauges], tooling.weight)
     moved = {name: solid.moved(model.unstressed(name, draws)) for name, solid in solids.items()}
-    lines = [*_model_cards(rig, pairs, moved), *_step_cards(rig, pairs, steps, study.run.gravity)]
+    lines = [*_model_cards(rig, pairs, moved, steps[0]), *_step_cards(rig, pairs, steps, gravity)]
     # The set's name comes back in CalculiX's output, and tells that from the output of an earlier deck.
     name = f"{_KPCS}{zlib.crc32(''.join(lines).encode()):08X}"
     heading = ["*HEADING", "CASM", cards.comment(f'Sample {sample} of "{study.name}", seed {study.run.seed}')]
@@ -73,27 +76,33 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
     return figures
 
 
-def _model_cards(rig: cards.Rig, pairs: list[Pair], moved: dict[str, np.ndarray]) -> Iterator[str]:
+def _play_warnings(model: Model, work: Work) -> Iterator[str]:
+    """A warning if the deck, which holds each pin at its drawn place, may strain parts that play would relieve."""
+    if not any(locator.play for locator in model.study.locators):
+        return
+    if pins := [pin for step in Process(model, work=work).steps for pin in binding_pins(step, model.locators)]:
+        yield (
+            f"{pins[0].locator} can move in its play in CASM, but stands at one drawn place in the deck, so "
+            "CalculiX may find forces that CASM does not. Set the play of the pins to 0 to compare the two."
+        )
+
+
+def _model_cards(rig: cards.Rig, pairs: list[Pair], moved: dict[str, np.ndarray], first: Step) -> Iterator[str]:
     for number, (name, solid) in enumerate(rig.solids.items(), 1):
         yield from cards.part_cards(number, solid, moved[name])
     for number, pair in enumerate(pairs, 1):
         yield from cards.contact_cards(number, pair)
-    yield from rig.cards(np.concatenate(list(moved.values())).ravel(), _KPCS)
+    yield from rig.cards(np.concatenate(list(moved.values())).ravel(), first, _KPCS)
 
 
-def _step_cards(
-    rig: cards.Rig, pairs: list[Pair], steps: list[Step], gravity: tuple[float, ...] | None
-) -> Iterator[str]:
+def _step_cards(rig: cards.Rig, pairs: list[Pair], steps: list[Step], gravity: np.ndarray) -> Iterator[str]:
     present = list(rig.solids)
-    for number, step in enumerate(steps):
-        yield from (cards.comment(step.label), "*STEP, NLGEOM, INC=1000", "*STATIC", "1.,1.,1e-4,1.")
-        if number == 0:  # what touches may change for many iterations before the residual falls
-            yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "30,40,60,60,40,4,,5", "0.25,0.5,0.75,0.85,,,1.5")
-        yield from cards.contact_changes(pairs, present, step.parts)
+    to_come = {name: number for number, name in enumerate(rig.solids, 1)}  # they get their weight in their station
+    for step in steps:
+        yield from cards.procedure_cards(step)
+        yield from cards.contact_changes(pairs, present, step)
         present = step.parts
         yield from rig.step_cards(step)
-        if number == 0 and gravity is not None and (size := float(np.linalg.norm(gravity))):
-            direction = ",".join(f"{value / size:.12e}" for value in gravity)
-            yield "*DLOAD"
-            yield from (f"PART{part + 1},GRAV,{1e3 * size:.12e},{direction}" for part in range(len(rig.solids)))
+        if not step.weightless:
+            yield from cards.gravity_cards([to_come.pop(name) for name in present if name in to_come], gravity)
         yield from (f"*NODE PRINT, FREQUENCY=1000, NSET={_KPCS}", "U", "*NODE FILE, FREQUENCY=1000", "U", "*END STEP")

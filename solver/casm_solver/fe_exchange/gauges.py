@@ -49,7 +49,7 @@ class Gauges:
         """
         solid = self.solids[part]
         if hole := attachment.hole:
-            spots = solid.sheet.projector.project(solid.mesh.points[hole.nodes])
+            spots = solid.sheet.projector.project(solid.shell.mesh.points[hole.nodes])
             return self._mean_translation(solid, spots, hole.weights)
         if diameter:
             return self.disc(part, attachment.point, diameter)[0]

@@ -7,16 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from casm_solver.base.errors import StudyError, triple
-from casm_solver.fe_exchange.solids import Solid, weights
-from casm_solver.shell import shapes
-from casm_solver.shell.mesh import dot, unit
+from casm_solver.fe_exchange.separation import separate
+from casm_solver.fe_exchange.solids import EDGE, LOWER, UPPER, Faces, Solid, weights
+from casm_solver.shell.mesh import dot
 
 _FACING = 0.8  # cosine between two faces that can touch
-_LOWER, _UPPER, _EDGE = 1, 2, 3  # CalculiX's numbers of a solid's faces; the other edges follow
 _SQUARE = np.array([(r, s) for r in (0.02, 0.5, 0.98) for s in (0.02, 0.5, 0.98)])
 _TRIANGLE = _SQUARE * np.column_stack([1 - _SQUARE[:, 1], np.ones(9)])
-
-Faces = set[tuple[int, int]]  # cells, each with the number of a face
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ def contact_pairs(first: Solid, second: Solid, distance: float, notes: list[str]
     pairs = [Pair(slave, master, *faces) for _, faces in sorted(sides.items())]
     for edged, faced in ((slave, master), (master, slave)):
         pairs += _standing(edged, faced, reach)
-    depth = max((_separate(pair) for pair in pairs), default=0.0)
+    depth = max((separate(x.slave, x.slave_faces, x.master, x.master_faces) for x in pairs), default=0.0)
     if depth > 1e-3:
         notes.append(
             f"{first.sheet.part} and {second.sheet.part} overlap by up to {depth:.3f} mm in the nominal model. "
@@ -77,8 +74,8 @@ def _facing(own: Solid, other: Solid, reach: float) -> Iterator[tuple[tuple[int,
             f"{own.sheet.part} and {other.sheet.part} have the same mid-surface at {triple(points[unsure][0], 1)}, "
             "and CalculiX needs solids that lie on each other. Set an offset that parts them."
         )
-    own_faces = np.where(projected.height * cosines > 0, _LOWER, _UPPER)
-    found = np.column_stack([cells, own_faces, projected.cells, np.where(projected.height > 0, _UPPER, _LOWER)])
+    own_faces = np.where(projected.height * cosines > 0, LOWER, UPPER)
+    found = np.column_stack([cells, own_faces, projected.cells, np.where(projected.height > 0, UPPER, LOWER)])
     for cell, face, other_cell, other_face in np.unique(found[over], axis=0).tolist():
         yield (cell, face), (other_cell, other_face)
 
@@ -94,35 +91,11 @@ def _standing(own: Solid, other: Solid, reach: float) -> Iterator[Pair]:
         return
     projected = other.sheet.projector.project(points[near])
     cells, edges, towards = cells[near], edges[near], dot(leaving[near], projected.normals)
-    faces = _EDGE + edges - (~own.mesh.is_quad[cells] & (edges == 3))
-    for side, face in ((-1, _LOWER), (1, _UPPER)):
+    faces = EDGE + edges - (~own.mesh.is_quad[cells] & (edges == 3))
+    for side, face in ((-1, LOWER), (1, UPPER)):
         height = side * projected.height
         over = (projected.overhang < 1e-3) & (-side * towards > (1 - _FACING**2) ** 0.5)
         over &= (height > -other.sheet.part.thickness / 2) & (height <= reach)
         if over.any():
             edge_faces = set(zip(cells[over].tolist(), faces[over].tolist(), strict=True))
             yield Pair(own, other, edge_faces, {(cell, face) for cell in projected.cells[over].tolist()})
-
-
-def _separate(pair: Pair) -> float:
-    """Moves the slave's nodes out of the master, and returns the deepest overlap.
-
-    In CASM, sheets that overlap count as touching, but CalculiX would press them apart.
-    """
-    slave, master = pair.slave, pair.master
-    cells, faces = np.array(sorted(pair.slave_faces)).T
-    nodes = slave.cells[cells]
-    if faces[0] >= _EDGE:
-        edges = faces - _EDGE + (~slave.mesh.is_quad[cells] & (faces == _EDGE + 2))
-        nodes = np.take_along_axis(nodes, np.column_stack([edges, np.take(shapes.NEXT, edges), edges + 4]), axis=1)
-    nodes = np.unique(nodes)
-    projected = master.sheet.projector.project(slave.middle[nodes])
-    shares, around = weights(projected.natural, master.mesh.is_quad[projected.cells]), master.cells[projected.cells]
-    side = 1 if next(iter(pair.master_faces))[1] == _UPPER else -1
-    face = np.einsum("kn,kni->ki", shares, (master.middle + side * master.halves)[around])
-    away = side * unit(projected.normals)
-    depths = dot(face - slave.middle[nodes], away) + np.abs(dot(slave.halves[nodes], away))
-    stack = (slave.sheet.part.thickness + master.sheet.part.thickness) / 2
-    depths = np.where((depths > 1e-9) & (depths < stack), depths, 0)
-    slave.middle[nodes] += depths[:, None] * away
-    return float(depths.max())

@@ -36,6 +36,12 @@ class Gauge:
     only_pushes: bool = False
     force: float | None = None  # in place of a position
     stiffness: float = STIFF
+    freezes: bool = False  # a joint's: it follows the motion until the joint is made, and then stays there
+
+    @property
+    def stands(self) -> bool:
+        """Whether its tool stands at `position` throughout, and acts only while its spring is switched on."""
+        return self.force is None and not self.freezes
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,11 @@ class Step:
     parts: list[str]  # those in the station
     acting: list[Gauge]
     frozen: list[Gauge]
+    counts: bool = True  # joints freeze its state, or KPCs read it; any other step only leads the way
+    penalty: float = 1.0  # the share of the contact's full penalty
+    increment: float = 1.0  # the share of the step that CalculiX tries first
+    weightless: bool = False
+    refines: bool = False  # the step before it has the same tools, on softer contact
 
     @property
     def label(self) -> str:
@@ -71,6 +82,12 @@ class Tooling:
             elif source.kind in CUT_KINDS:
                 self._holes[source.rows] += source.mean + source.effects @ self.draws[span]
 
+    @property
+    def weight(self) -> float:
+        """The weight of all parts, in N."""
+        parts = self.model.parts.values()
+        return float(sum(np.linalg.norm(part.loads.sum(axis=1).reshape(-1, 6).sum(axis=0)) for part in parts))
+
     def kpcs(self) -> dict[str, list[Gauge]]:
         """The gauges of each KPC, one for each direction in which it is measured."""
         motions = {
@@ -91,9 +108,7 @@ class Tooling:
         A part that starts out clear of a tool that only pushes would fly off in CalculiX's first iteration. So for a
         step such tools hold both ways; and under gravity they then pull softly for a step, while it tips onto them.
         """
-        parts = self.model.parts.values()
-        weight = sum(np.linalg.norm(part.loads.sum(axis=1).reshape(-1, 6).sum(axis=0)) for part in parts)
-        aids = {"hold both ways": STIFF} | ({"pull softly": float(weight) / _TIPPING} if weight else {})
+        aids = {"hold both ways": STIFF} | ({"pull softly": self.weight / _TIPPING} if self.weight else {})
         twins: dict[tuple[Gauge, str], Gauge] = {}
         for step in self._steps():
             if pushing := [tool for tool in step.acting if tool.only_pushes]:
@@ -103,7 +118,7 @@ class Tooling:
                             twins[tool, aid] = replace(tool, only_pushes=False, stiffness=stiffness)
                             self.tools.append(twins[tool, aid])
                     acting = step.acting + [twins[tool, aid] for tool in pushing]
-                    yield replace(step, event=f"{step.event}; rests and electrodes {aid}", acting=acting)
+                    yield replace(step, event=f"{step.event}; rests and electrodes {aid}", acting=acting, counts=False)
             yield step
 
     def _steps(self) -> Iterator[Step]:
@@ -111,7 +126,7 @@ class Tooling:
         for station, parts in present_parts(self.model.study).items():
             fixture, staying = self._fixture(station)
             joints = [placed for placed in self.model.joints if placed.joint.station == station]
-            yield Step(station, "the locators close", parts, fixture, frozen)
+            yield Step(station, "the locators close", parts, fixture, frozen, counts=not joints)
             for order in sorted({placed.joint.order for placed in joints}):
                 made = [self._joint(placed) for placed in joints if placed.joint.order == order]
                 tools = [gauge for grips, _ in made for gauge in grips]
@@ -145,7 +160,8 @@ class Tooling:
         for each in placed.interfaces:
             discs = {name: self.gauges.disc(name, each.centre, joint.diameter) for name in (each.lower, each.upper)}
             for kind, scale, under, over in zip(("slide", "turn"), (1, ROTATION_ARM), *discs.values(), strict=True):
-                frozen += [Gauge(f"{joint}: {kind} {x}", scale * (over - under)[k]) for k, x in enumerate("xyz")]
+                rows = scale * (over - under)
+                frozen += [Gauge(f"{joint}: {kind} {x}", rows[k], freezes=True) for k, x in enumerate("xyz")]
             motions |= {name: _along(placed.axis, disc[0]) for name, disc in discs.items()}
         tool = [
             Gauge(

@@ -3,6 +3,7 @@
 import json
 import runpy
 import shutil
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,12 +14,31 @@ from casm_solver import StudyError
 from casm_solver.cli import main
 from casm_solver.fe_exchange.api import export_calculix, read_calculix
 from casm_solver.fe_exchange.readback import solve as run_ccx
-from meshing import rectangle
+from casm_solver.fe_exchange.solids import Solid
+from casm_solver.mechanics.sheet import load_sheets
+from meshing import grid, rectangle
 from paths import DATA, ROOT
-from studies import GRAVITY, X, Y, fixture, lap_joint, locator, part, plate, profile, save, solve, tag
+from studies import (
+    GRAVITY,
+    X,
+    Y,
+    Z,
+    fixture,
+    lap_joint,
+    locator,
+    meshed_part,
+    part,
+    plate,
+    profile,
+    save,
+    solve,
+    study,
+    tag,
+)
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is missing")
 SAVED = DATA / "analyst-1" / "calculix"
+BENCHMARKS = runpy.run_path(str(ROOT / "benchmarks" / "calculix.py"))
 
 
 def export(tables, folder, sample=1):
@@ -94,6 +114,73 @@ def test_a_trimmed_edge_moves_its_stop_and_its_kpc(tmp_path):
 
 
 @needs_ccx
+def test_a_strip_one_element_wide_sags_as_a_beam(tmp_path):
+    tables = study(
+        [part(tmp_path, "A", rectangle((0, 400), (0, 40)), 16, 1, poisson=0.0)],
+        fixture("A", [(0, 0), (0, 40), (400, 20)], (50, 20), (350, 20)),
+        kpcs=[tag("middle", "A", [200, 20, 0]), tag("edge", "A", [200, 0, 0])],
+        gravity=GRAVITY,
+    )
+    tables["part"][0] |= {"young": 210e3, "density": 7850.0}
+    assert both(tables, tmp_path)[1] == approx(-5 / 384 * 7.85e-9 * 9810 * 400**4 / (210e3 / 12), rel=0.01)
+
+
+@needs_ccx
+def test_a_sagging_skin_is_welded_to_its_strips_without_any_cutback(tmp_path):
+    ours, theirs = both(BENCHMARKS["skin_with_strips"](tmp_path, size=100), tmp_path, 0)
+    assert "U" not in (tmp_path / "deck" / "sample.sta").read_text().split("INC TIME")[1]
+    assert -8 < theirs[0] < -3 and np.isfinite(ours).all()  # several times its thickness
+
+
+@needs_ccx
+def test_parts_wait_for_their_stations_under_gravity(tmp_path):
+    tables = lap_joint(tmp_path, gravity=GRAVITY)
+    tables["station"], tables["variation"] = [{"name": name} for name in ("A alone", "B alone", "weld")], []
+    for each in tables["weld"] + tables["locator"]:
+        each["station"] = "weld"
+    for each in tables["locator"]:
+        each["opens"] = each["part"] == "B"
+    for name, x, z in (("A", 0, 0), ("B", 120, -1.25)):
+        keys = {"prefix": f"first {name}", "station": f"{name} alone", "error": {"mean": 0.5}}
+        tables["locator"] += fixture(name, [(x, 0), (x, 100), (x + 160, 50)], (x + 30, 50), (x + 100, 50), z, **keys)
+    tables["kpc"].append(tag("B's end", "B", [280, 0, -1.25]))
+    ours, theirs = both(tables, tmp_path, 0)
+    assert ours == approx(theirs, abs=0.05 * np.abs(theirs).max())
+
+
+@needs_ccx
+def test_a_sliver_that_branches_is_removed(tmp_path):
+    tables = plate(tmp_path, gravity=GRAVITY)
+    points, triangles, quads = grid(rectangle((0, 200), (0, 100)), 10, 5)
+    # A node 0.05 mm from a corner cuts a quad in three, and a flap stands on the short edge between them.
+    (a, b, c, d), near, tip = quads[27], len(points), len(points) + 1
+    points = np.vstack([points, points[a] + [0.04, 0.03, 0], points[a] + [0.02, 0, 0.05]])
+    triangles = [[a, b, near], [a, near, d], [a, near, tip]]
+    quads[27] = near, b, c, d
+    tables["part"] = [meshed_part(tmp_path, "A", (points, triangles, quads))]
+    ours, theirs = both(tables, tmp_path)
+    assert 'part "A" has slivers, such as at (100' in read_calculix(tmp_path / "deck")["warnings"][-1]
+    assert ours == approx(theirs, abs=0.03 * np.abs(theirs).max())
+
+
+@pytest.mark.parametrize("size", [5, 10, 15])
+def test_a_flange_keeps_a_flat_face_up_to_its_bend(tmp_path, size):
+    hat = casm_solver.parse_study(BENCHMARKS["hat_section"](tmp_path, size))
+    solid = Solid(load_sheets(hat.parts, hat.folder, [])["hat"], 0, 0, [])
+    flange = np.abs(solid.middle[:, 0]) >= 30
+    assert np.abs(solid.halves[flange, 2]) == approx(0.5, abs=1e-9) and solid.middle[flange, 2] == approx(0, abs=1e-9)
+
+
+def test_pins_whose_play_can_bind_give_a_warning(tmp_path):
+    tables = plate(tmp_path)
+    for each in tables["locator"][-2:]:
+        each["play"] = 0.2
+    assert not any("CalculiX" in warning for warning in export(tables, tmp_path)["warnings"])
+    tables["locator"][-1] |= {"kind": "hole", "direction": [0, 0, 1]}
+    assert 'locator "A hole"' in export(tables, tmp_path)["warnings"][-1]
+
+
+@needs_ccx
 def test_an_edge_presses_a_face(tmp_path):
     tables = plate(tmp_path)
     tables["part"].append(part(tmp_path, "rib", lambda u, v: (100, 20 + 60 * v, 0.5 + 30 * u), 2, 3))
@@ -112,9 +199,23 @@ def test_an_overlap_counts_as_touching(tmp_path):
     assert both(tables, tmp_path)[1] == approx(0, abs=1e-5)
 
 
+@needs_ccx
+def test_perfect_nested_arcs_on_different_meshes_stay_as_they_are(tmp_path):
+    def arc(radius, u, v=0.5):
+        return radius * np.sin(2 * u - 1), 20 * v, radius * np.cos(2 * u - 1)
+
+    parts, locators = [], []
+    for name, radius, columns in (("A", 10, 4), ("B", 12, 5)):
+        parts.append(part(tmp_path, name, partial(arc, radius), columns, 2, thickness=2.0))
+        for u, v, axes in ((0, 0, (X, Y, Z)), (0, 1, (X, Z)), (1, 0.5, (Z,))):
+            locators += [locator(f"{name} {u} {v} {axis}", name, "block", arc(radius, u, v), axis) for axis in axes]
+    tables = study(parts, locators, kpcs=[tag("A", "A", arc(10, 0.5)), tag("B", "B", arc(12, 1), X)])
+    assert both(tables, tmp_path)[1] == approx(0, abs=1e-4)
+
+
 def test_the_tilt_that_welds_freeze_does_not_depend_on_the_contact_spacing(tmp_path):
     """B's end levers that tilt. Without contact points near the nuggets it is 13% short of CalculiX's."""
-    tables = runpy.run_path(str(ROOT / "benchmarks" / "calculix.py"))["lap_joint"](tmp_path)
+    tables = BENCHMARKS["lap_joint"](tmp_path)
     usual = export(tables, tmp_path, 4)["kpcs"]["B's end"]["casm"]
     tables["run"]["contact_spacing"] = 3
     assert usual == approx(export(tables, tmp_path, 4)["kpcs"]["B's end"]["casm"], rel=0.05)
