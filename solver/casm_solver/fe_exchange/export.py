@@ -18,8 +18,8 @@ from casm_solver.fe_exchange.readback import DECK, FIGURES, FORMAT
 from casm_solver.fe_exchange.solids import Solid
 from casm_solver.fe_exchange.surfaces import Pair, contact_pairs
 from casm_solver.fe_exchange.tooling import Step, Tooling, refuse_loose_parts
-from casm_solver.mechanics.play import binding_pins
-from casm_solver.process.model import Model, build_model
+from casm_solver.mechanics.plan import Plan
+from casm_solver.process.model import build_model
 from casm_solver.process.outcome import measured
 from casm_solver.process.simulation import Process
 from casm_solver.study.schema import Study
@@ -33,17 +33,18 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
         raise StudyError("it has no KPC, so the deck would give nothing to compare. Add one.")
     model = build_model(study.with_run(method="monte-carlo"), work)
     draws = model.sample(sample)
-    outcome = Process(model, work=work).simulate(draws[:, None])
+    process = Process(model, work=work)
+    outcome = process.simulate(draws[:, None])
     refuse_loose_parts(model)
     work.progress("Writing the deck", 0, 1)
-    notes = [*model.warnings, *outcome.warnings, *_play_warnings(model, work)]
+    notes = [*model.warnings, *outcome.warnings]
     solids: dict[str, Solid] = {}
     for name, part in model.parts.items():
         solids[name] = Solid(part.sheet, Gauges(solids).nodes, sum(len(x.cells) for x in solids.values()), notes)
     pairs = [
         pair for (a, b), reach in model.reaches.items() for pair in contact_pairs(solids[a], solids[b], reach, notes)
     ]
-    tooling = Tooling(model, Gauges(solids), draws)
+    tooling = Tooling(model, Gauges(solids), draws, list(_pin_shifts(process, draws)))
     gravity = np.array(study.run.gravity or (0, 0, 0), float)
     steps, kpcs = list(eased(tooling.steps(), pairs, bool(gravity.any()))), tooling.kpcs()
     rig = cards.Rig(solids, tooling.tools, [gauge for gauges in kpcs.values() for gauge in gauges], tooling.weight)
@@ -76,15 +77,12 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
     return figures
 
 
-def _play_warnings(model: Model, work: Work) -> Iterator[str]:
-    """A warning if the deck, which holds each pin at its drawn place, may strain parts that play would relieve."""
-    if not any(locator.play for locator in model.study.locators):
-        return
-    if pins := [pin for step in Process(model, work=work).steps for pin in binding_pins(step, model.locators)]:
-        yield (
-            f"{pins[0].locator} can move in its play in CASM, but stands at one drawn place in the deck, so "
-            "CalculiX may find forces that CASM does not. Set the play of the pins to 0 to compare the two."
-        )
+def _pin_shifts(process: Process, draws: np.ndarray) -> Iterator[tuple[Plan, np.ndarray]]:
+    """Each plan, with how far its pins stand from their drawn places once they have found a place in their play."""
+    drawn = process.model.free_values(draws[:, None])
+    free_values = drawn.copy()
+    for step, _ in process.states(free_values, draws[:, None]):
+        yield step.plan, (drawn - free_values)[:, 0]
 
 
 def _model_cards(rig: cards.Rig, pairs: list[Pair], moved: dict[str, np.ndarray], first: Step) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """One sample's locators, joints and KPCs on the solids, and the steps in which they act.
 
-Only the places, the tools' grips and the drawn errors come from the model. The steps follow from the study itself.
+Only the places, the tools' grips, the drawn errors and where pins stand in their play come from the model. The steps
+follow from the study itself.
 """
 
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from casm_solver.fe_exchange.gauges import Gauges
 from casm_solver.mechanics import condense
 from casm_solver.mechanics.joints.protocol import PlacedJoint
 from casm_solver.mechanics.mobility import Bodies, null_space
+from casm_solver.mechanics.plan import Plan
 from casm_solver.mechanics.ports import ROTATION_ARM, point_attachment
 from casm_solver.mechanics.tags import attach_locator
 from casm_solver.process.model import Model
@@ -72,9 +74,12 @@ class Tooling:
     model: Model
     gauges: Gauges
     draws: np.ndarray  # (variables,)
+    shifts: list[tuple[Plan, np.ndarray]]  # in each plan, how far play has moved the pins: one value for each row
     tools: list[Gauge] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self._pin_rows: dict[Gauge, int] = {}
+        self._moved_pins: dict[tuple[Gauge, float], Gauge] = {}
         self._errors, self._holes = np.zeros((2, len(self.model.owners)))
         for source, span in self.model.spans:
             if source.is_tool:
@@ -126,14 +131,30 @@ class Tooling:
         for station, parts in present_parts(self.model.study).items():
             fixture, staying = self._fixture(station)
             joints = [placed for placed in self.model.joints if placed.joint.station == station]
-            yield Step(station, "the locators close", parts, fixture, frozen, counts=not joints)
+            plans = [(plan, shifts) for plan, shifts in self.shifts if plan.station == station]
+            by_order = {plan.closing[0].joint.order: shifts for plan, shifts in plans if plan.closing}
+            acting = self._shifted(fixture, plans[0][1])
+            yield Step(station, "the locators close", parts, acting, frozen, counts=not joints)
             for order in sorted({placed.joint.order for placed in joints}):
                 made = [self._joint(placed) for placed in joints if placed.joint.order == order]
                 tools = [gauge for grips, _ in made for gauge in grips]
-                yield Step(station, f"the guns of order {order} close", parts, fixture + tools, frozen)
+                acting = self._shifted(fixture, by_order[order]) + tools
+                yield Step(station, f"the guns of order {order} close", parts, acting, frozen)
                 frozen = frozen + [gauge for _, ties in made for gauge in ties]
             if joints:
-                yield Step(station, "the guns and the locators that open let go", parts, staying, frozen)
+                acting = self._shifted(staying, plans[-1][1])
+                yield Step(station, "the guns and the locators that open let go", parts, acting, frozen)
+
+    def _shifted(self, fixture: list[Gauge], shifts: np.ndarray) -> list[Gauge]:
+        """The fixture with its pins where their play puts them. A tool never moves, so each place has its own."""
+        found = []
+        for gauge in fixture:
+            shift = round(float(shifts[self._pin_rows[gauge]]), 9) if gauge in self._pin_rows else 0
+            if shift and (gauge, shift) not in self._moved_pins:
+                self._moved_pins[gauge, shift] = replace(gauge, position=gauge.position + shift)
+                self.tools.append(self._moved_pins[gauge, shift])
+            found.append(self._moved_pins[gauge, shift] if shift else gauge)
+        return found
 
     def _fixture(self, station: str) -> tuple[list[Gauge], list[Gauge]]:
         """The gauges of a station's locators: all of them, and those that stay closed after joining."""
@@ -149,6 +170,8 @@ class Tooling:
                 for axis, row in zip(placed.directions, placed.rows, strict=True)
             ]
             every += own
+            if locator.play:
+                self._pin_rows |= zip(own, placed.rows, strict=True)
             if not locator.lets_go:
                 staying += own
         self.tools += every

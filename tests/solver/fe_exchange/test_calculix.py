@@ -171,13 +171,17 @@ def test_a_flange_keeps_a_flat_face_up_to_its_bend(tmp_path, size):
     assert np.abs(solid.halves[flange, 2]) == approx(0.5, abs=1e-9) and solid.middle[flange, 2] == approx(0, abs=1e-9)
 
 
-def test_pins_whose_play_can_bind_give_a_warning(tmp_path):
-    tables = plate(tmp_path)
-    for each in tables["locator"][-2:]:
-        each["play"] = 0.2
-    assert not any("CalculiX" in warning for warning in export(tables, tmp_path)["warnings"])
-    tables["locator"][-1] |= {"kind": "hole", "direction": [0, 0, 1]}
-    assert 'locator "A hole"' in export(tables, tmp_path)["warnings"][-1]
+@needs_ccx
+def test_pins_stand_where_their_play_has_put_them(tmp_path):
+    tables = lap_joint(tmp_path, contact=False) | {"variation": [], "station": [{"name": "weld"}, {"name": "next"}]}
+    for each in tables["locator"]:
+        if each["kind"] != "block":
+            each |= {"kind": "hole", "direction": [0, 0, 1], "play": 0.2}
+    tables["locator"] += [each | {"name": f"next {each['name']}", "station": "next"} for each in tables["locator"]]
+    tables["kpc"] += [tag("x", "B", [280, 0, -1.25], X), tag("y", "B", [280, 0, -1.25], Y)]
+    ours, theirs = both(tables, tmp_path)
+    assert np.abs(ours[:2]).max() < 1e-6 and np.abs(ours[2:]).max() > 0.02
+    assert ours == approx(theirs, abs=2e-3)
 
 
 @needs_ccx
