@@ -19,7 +19,7 @@ from casm_solver.process.simulation import Process, Simulator
 
 _SOLVING = "Simulating assemblies"
 _LINEAR_CHECKS = 512  # they are cheap, and the stress is taken from them
-_FITTED_WITH_CONTACT = 256  # samples for the stand-in for play
+_FITTED_WITH_CONTACT = 512  # samples for the stand-in for play
 _INNER = 0.5  # of the outer nodes
 _NEGLIGIBLE = 1e-3  # the share of any KPC's variance that all coarsely solved patterns together may carry
 

@@ -81,7 +81,9 @@ class Fitting:
         axes, sizes, mixes = np.linalg.svd(misfit - misfit.mean(axis=0), full_matrices=False)
         real = sizes > max(1e-6 * sizes[0], 1e-4 * np.sqrt(len(drawn)))  # the rest is rounding
         axes = axes[:, real]
-        by_misfit = mixes[real].T / sizes[real] @ (axes.T @ moved)
+        # A fresh pose follows its draws, which would be noise in this fit if they were left out of it.
+        causes = np.hstack([axes, drawn - drawn.mean(axis=0)]) if play.is_fresh else axes
+        by_misfit = mixes[real].T / sizes[real] @ (np.linalg.pinv(causes) @ moved)[: axes.shape[1]]
         left = moved - misfit @ by_misfit
         by_draw = np.zeros((drawn.shape[1],) * 2)
         if play.draws_pose:
