@@ -814,6 +814,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Displacements</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Distance between contact points. Chosen from the overlap if left out.</source>
       <translation type="unfinished" />
     </message>
@@ -3122,6 +3126,10 @@ The details are in View &gt; Panels &gt; Report view.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>large</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>latin</source>
       <translation type="unfinished" />
     </message>
@@ -3327,6 +3335,14 @@ The details are in View &gt; Panels &gt; Report view.</source>
     </message>
     <message>
       <source>slot</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>small</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>small is linear, and large finds equilibrium in the deformed shape. auto takes what the figures need.</source>
       <translation type="unfinished" />
     </message>
     <message>

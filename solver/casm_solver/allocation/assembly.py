@@ -61,6 +61,8 @@ class Assembly:
     def simulate(self, t: np.ndarray, method: str, stage: str) -> Summary:
         """Runs the study with the tolerances t by `method`, and shows its progress under the title `stage`."""
         study = self.with_tolerances(t)
+        if method == "linear":  # it only steers the search
+            study = study.with_run(displacements="small")
         return run(study, method=method, progress=lambda _, done, total: self._progress(stage, done, total)).summary
 
     def chains(self, model: Model) -> Chains:

@@ -79,11 +79,10 @@ def mean_shifts(process: Simulator, means: dict[str, float]) -> tuple[Figures, i
     """Splits each KPC's mean, in mm, by giving one source at a time its mean. Also returns the solves this took."""
     model = process.model
     shifted = [source for source in model.sources if source.mean.any()]
-    free_values = np.repeat(model.nominal_values[:, None], 1 + len(shifted), axis=1)
-    for column, source in enumerate(shifted, 1):
-        free_values[source.rows, column] += source.mean
+    shares_of_means = np.zeros((len(model.sources), 1 + len(shifted)))
+    shares_of_means[[source.mean.any() for source in model.sources], 1:] = np.eye(len(shifted))
     try:
-        figures = process.simulate(np.zeros((model.variables, 1 + len(shifted))), free_values).figures
+        figures = process.simulate(np.zeros((model.variables, 1 + len(shifted))), shares_of_means).figures
     except StudyError:  # rests may hold a part only with all their errors together
         return dict.fromkeys(means), 0
     found: Figures = {}

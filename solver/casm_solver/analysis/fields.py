@@ -70,9 +70,10 @@ def surface(process: Simulator, name: str, mean: np.ndarray, root: np.ndarray) -
 def _ranked(root: np.ndarray, part: CondensedPart, patterns: np.ndarray) -> np.ndarray:
     """Another root of the same covariance, whose first columns move the part's ports and shape most."""
     draws, loading = np.split(root, [patterns.shape[1]])
-    forces, motions, _ = part.split(loading)
+    forces, motions, rest = part.split(loading)
+    corrections = rest[part.loads.shape[1] :]  # those of large displacements, in mm of RMS
     at_ports = (part.flexibility @ forces + part.modes @ motions) / np.sqrt(len(forces))
-    moves = np.vstack([at_ports, np.sqrt((patterns**2).mean(axis=0))[:, None] * draws])
+    moves = np.vstack([at_ports, np.sqrt((patterns**2).mean(axis=0))[:, None] * draws, corrections])
     return root @ np.linalg.eigh(moves.T @ moves)[1][:, ::-1]
 
 

@@ -1,21 +1,15 @@
 """The forces of tools and contact, and warnings where forces or deviations leave the model's range."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-
-import numpy as np
+from collections.abc import Iterator
 
 from casm_solver.analysis.intervals import Figures
-from casm_solver.analysis.surfaces import Surface
-from casm_solver.base.errors import triple
-from casm_solver.process.model import Model
 from casm_solver.process.outcome import Key
 from casm_solver.study.joints import PointJoint
 from casm_solver.study.named import table_of
 from casm_solver.study.schema import TOOLS, Locator, Study
 from casm_solver.variation.laws import sd_of
 
-_SMALL = 0.05  # of a part's size
 _NO_FORCE: Figures = {"mean": 0.0, "sd": 0.0, "intervals": None}
 _UNKNOWN: Figures = {"mean": None, "sd": None, "intervals": None}
 
@@ -63,19 +57,6 @@ def forces(study: Study, figures: dict[Key, Figures]) -> Figures:
         if key[0] == "contact"
     ]
     return found | {"contacts": contacts}
-
-
-def large_deviations(model: Model, surfaces: Mapping[str, Surface]) -> Iterator[str]:
-    """A warning for each part that deviates too far for a model of small displacements."""
-    for name, surface in surfaces.items():
-        sheet = model.parts[name].sheet
-        reach = np.linalg.norm(surface.mean_displacement, axis=1) + surface.six_sigma / 2
-        if reach.max() > _SMALL * 2 * sheet.radius:
-            yield (
-                f"{sheet.part} deviates by up to {reach.max():.3g} mm at {triple(surface.points[reach.argmax()], 1)}, "
-                f"over {_SMALL:.0%} of its size, and the model holds for small displacements only. Check the units of "
-                "gravity and young, and look for locators that lie nearly in a line."
-            )
 
 
 def overloads(study: Study, summary: Figures) -> Iterator[str]:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from casm_solver.analysis.intervals import Figures
+from casm_solver.analysis.quick import QuickProcess
 from casm_solver.analysis.statistics import NO_SCATTER
 from casm_solver.analysis.table_intervals import TableEffect, with_tables
 from casm_solver.base.errors import StudyError, quoted
 from casm_solver.base.wording import counted
 from casm_solver.mechanics.tags import PlacedKpc
 from casm_solver.process.outcome import measured
-from casm_solver.process.simulation import Simulator
+from casm_solver.process.simulation import Process
 from casm_solver.study.scatter import CUT_KINDS, Variation
 from casm_solver.variation.points import MeasuredShape
 
@@ -22,7 +23,7 @@ _HARDLY_KNOWN = 2.0  # a σ that may be this many times as large gets a warning,
 class MeasuredTables:
     """The measured tables of a study, each of which knows its process only as well as its few parts do."""
 
-    def __init__(self, process: Simulator) -> None:
+    def __init__(self, process: Process | QuickProcess) -> None:
         self._process, self._model = process, process.model
         shapes = {source.name: source.shape for source in self._model.sources if not source.is_tool}
         self._tables = [
@@ -52,10 +53,8 @@ class MeasuredTables:
         return found
 
     def _solve(self, free_values: np.ndarray) -> dict[str, np.ndarray]:
-        model = self._model
-        figures = self._process.simulate(np.zeros((model.variables, free_values.shape[1])), free_values).figures
         self.solves += free_values.shape[1]
-        return {name: figures[key] for name, key in model.final_keys.items()}
+        return self._process.kpc_rows(np.zeros((self._model.variables, free_values.shape[1])), free_values)
 
     def _undrawn_variances(
         self, variation: Variation, shape: MeasuredShape, at_mean: Mapping[str, np.ndarray]

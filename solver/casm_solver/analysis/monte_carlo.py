@@ -8,6 +8,7 @@ import numpy as np
 from casm_solver.analysis.batches import CHECKS, check_warnings, joint_check
 from casm_solver.analysis.capability import SHARES, describe, histogram
 from casm_solver.analysis.contributors import shares
+from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.estimate import Estimate
 from casm_solver.analysis.intervals import Figures, share_interval, with_intervals
 from casm_solver.analysis.linear import influence
@@ -23,7 +24,7 @@ _NOT_NORMAL = 9.21  # the 1% point of Jarque and Bera's statistic
 _NO_SHARE = 1e-3  # of the variance; too little to skew a KPC
 
 
-def monte_carlo(process: Process, work: Work) -> Estimate:
+def monte_carlo(process: Process | CorrectedProcess, work: Work) -> Estimate:
     """The Monte Carlo method: it simulates random assemblies, and takes all figures from them."""
     model, sampler = process.model, Sampler(process, work)
     sampler.run()
@@ -127,7 +128,7 @@ def _add_contributors(estimate: Estimate, sampler: Sampler) -> None:
         figures |= found
 
 
-def _check_dropped_patterns(estimate: Estimate, process: Process, work: Work) -> None:
+def _check_dropped_patterns(estimate: Estimate, process: Process | CorrectedProcess, work: Work) -> None:
     """Checks whether the KPCs change when the patterns that the study leaves out are drawn too."""
     model = process.model
     checks, _ = joint_check(process, lambda draws: process.simulate(draws * model.kept[:, None]).figures, CHECKS, work)

@@ -43,13 +43,18 @@ class QuickProcess:
     def __init__(self, model: Model) -> None:
         self.model, self._quick = model, quick_model(model)
 
-    def simulate(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> Outcome:
+    def simulate(self, draws: np.ndarray, means: np.ndarray | None = None) -> Outcome:
         """Estimates the KPCs of a batch of samples. The arguments are those of `Process.simulate`."""
         model = self.model
-        values = model.free_values(draws) if free_values is None else free_values
-        figures = {key: self._quick.kpcs[name][None] @ values for name, key in model.final_keys.items()}
+        values = model.free_values(draws, means)
+        figures = {model.final_keys[name]: rows for name, rows in self.kpc_rows(draws, values).items()}
         parts = {name: np.vstack([*model.shape_draws(name, draws), values]) for name in model.parts}
         return Outcome(figures, parts, warnings=[_ESTIMATE, *self._quick.warnings])
+
+    def kpc_rows(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> dict[str, np.ndarray]:
+        """The KPCs alone. The arguments are those of `Process.kpc_rows`."""
+        values = self.model.free_values(draws) if free_values is None else free_values
+        return {name: self._quick.kpcs[name][None] @ values for name in self.model.final_keys}
 
     def displacements(self, name: str, loading: np.ndarray) -> np.ndarray:
         """How a part's nodes move along the primary direction, (nodes, 3, k), for k columns of y₀."""

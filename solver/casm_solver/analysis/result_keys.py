@@ -24,6 +24,9 @@ class RunResult(_Yield):
     samples, sampling, precision: How many assemblies were drawn, and how; `null` except for `monte-carlo`.
     solves, checking_solves: Assemblies solved for the figures, and those solved besides for checks and contributors.
     contact, contact_points: Whether contact was on (never for `linear`), and at how many points.
+    displacements: As in the study. An older result has neither this key nor the next two.
+    large_displacements: What the run did about large displacements; `null` with `small`.
+    contact_halvings: How often the run halved the contact spacing, because the KPCs depended on it.
     versions: Of `casm`, `python`, `numpy` and `scipy`.
     edr: `edr` only: how many `patterns` were solved, and how many of them `with_four_points`.
     warnings: Sentences that a reader should see.
@@ -55,6 +58,9 @@ class RunResult(_Yield):
     checking_solves: int
     contact: bool
     contact_points: int
+    displacements: str
+    large_displacements: "LargeDisplacements | None"
+    contact_halvings: int
     versions: dict[str, str]
     edr: NotRequired[dict[str, int]]
     warnings: list[str]
@@ -69,6 +75,37 @@ class RunResult(_Yield):
     welds: dict[str, "JointResult"]
     variations: dict[str, "VariationResult"]
     contacts: list["ContactResult"]
+
+
+class LargeDisplacements(TypedDict):
+    """Large displacements
+
+    use: `checked` if the figures are those of small displacements, and some assemblies have measured their error.
+        `learnt` if what large displacements add to some assemblies was carried over to the others. `solved` if every
+        assembly has them.
+    solved: How many assemblies were solved with large displacements.
+    stages: In how many stages the assemblies that correct the run were chosen; 0 with `checked`.
+    snaps: One entry for each part that snaps through or buckles in some assemblies.
+    """
+
+    use: str
+    solved: int
+    stages: int
+    snaps: list["SnapResult"]
+
+
+class SnapResult(TypedDict):
+    """A snap
+
+    part: Its name.
+    at, when: The point that jumps furthest, and the step in which it does, in the first such assembly.
+    share: Of the assemblies; with `checked`, of those that were solved.
+    """
+
+    part: str
+    at: Vector
+    when: str
+    share: float
 
 
 class Assumption(TypedDict):

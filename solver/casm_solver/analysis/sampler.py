@@ -8,12 +8,13 @@ import numpy as np
 
 from casm_solver.analysis.checkpoint import Checkpoint
 from casm_solver.analysis.contributors import Regression
+from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.intervals import Figures, with_intervals
 from casm_solver.analysis.probes import Probes
 from casm_solver.analysis.statistics import RunningMoments
 from casm_solver.base import limits
 from casm_solver.base.parallel import Work
-from casm_solver.process.outcome import Key, Outcome, StrainedState, measured
+from casm_solver.process.outcome import Key, Outcome, Snap, StrainedState, measured
 from casm_solver.process.simulation import Process
 from casm_solver.variation.sampling import BLOCK, CHUNK, REPLICATES, blocks, replicate_of
 
@@ -23,14 +24,15 @@ _ROUND = CHUNK * REPLICATES  # samples that give each replicate one chunk
 class Sampler:
     """Runs assemblies, and gathers what the estimate needs of them."""
 
-    def __init__(self, process: Process, work: Work) -> None:
+    def __init__(self, process: Process | CorrectedProcess, work: Work) -> None:
         self.process, self.model, self.work = process, process.model, work
         run = self.model.study.run
         self._blocks = blocks(self.model.sources, run.seed, run.sampling)
         self.done = self._total = 0
         self.keys: list[Key] = []
         self.kpc_values: list[np.ndarray] = []  # (KPCs, samples) for each block
-        self.figures, self.notes, self.probes = RunningMoments(), Outcome(), Probes(self.model, work)
+        bases = process.bases if isinstance(process, CorrectedProcess) else None
+        self.figures, self.notes, self.probes = RunningMoments(), Outcome(), Probes(self.model, work, bases)
         self.parts: dict[str, RunningMoments] = defaultdict(lambda: RunningMoments(joint=True))
         self.regression = None if process.is_linear else Regression(self.model, run.samples)
         self._checkpoint, self._stage = Checkpoint(self.model), "Simulating assemblies"
@@ -64,6 +66,7 @@ class Sampler:
             "moments": [each.state() for each in self._moments()],
             "strains": [[key, *vars(strain).values()] for key, strain in self.notes.strains.items()],
             "warnings": self.notes.warnings,
+            "snaps": [[name, *vars(snap).values()] for name, snap in self.notes.snaps.items()],
         }
 
     def _restore(self, state: dict[str, Any]) -> None:
@@ -74,6 +77,7 @@ class Sampler:
             moments.restore(stored)
         self.notes.strains = {(part, by): StrainedState(*strain) for (part, by), *strain in state["strains"]}
         self.notes.warnings = state["warnings"]
+        self.notes.snaps = {name: Snap(*snap) for name, *snap in state["snaps"]}
         self._blocks = islice(self._blocks, self.done // BLOCK, None)
         self._stage = f"Simulating assemblies, resumed after {self.done:,}"
 

@@ -1,6 +1,6 @@
 """The steps of a station as a user knows them: place, clamp, a weld step for each order, and release."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,25 +27,21 @@ def steps_of(study: Study, station: str) -> list[str]:
     return [PLACE, CLAMP, *(f"{WELD} {order}" for order in orders), RELEASE] if orders else [PLACE, CLAMP]
 
 
-def named_states(
-    process: Process, draws: np.ndarray, free_values: np.ndarray, station: str
-) -> Iterator[tuple[str, Step, State]]:
-    """Solves the process, and yields the station's steps from "clamp" on with their names and states.
-
-    Until the first weld step, `free_values` are those that enter the station, apart from the play of its pins.
-    """
-    is_first = True
-    for step, state in process.states(free_values, draws):
-        plan = step.plan
+def step_names(steps: Sequence[Step], station: str) -> list[str | None]:
+    """The name of each step up to the end of a station: from "clamp" on in that station, and None for the others."""
+    names: list[str | None] = []
+    for plan in (step.plan for step in steps):
         if plan.station != station:
-            continue
-        if plan.closing:
-            yield f"{WELD} {plan.closing[0].joint.order}", step, state
-        elif is_first or plan.ends_station:
-            yield CLAMP if is_first else RELEASE, step, state
-        if plan.ends_station:
-            return
-        is_first = False
+            names.append(None)
+        elif plan.closing:
+            names.append(f"{WELD} {plan.closing[0].joint.order}")
+        elif CLAMP not in names:
+            names.append(CLAMP)
+        else:
+            names.append(RELEASE if plan.ends_station else None)
+        if plan.station == station and plan.ends_station:
+            break
+    return names
 
 
 def placed_state(model: Model, clamped: Plan, draws: np.ndarray, free_values: np.ndarray) -> tuple[Step, State, str]:

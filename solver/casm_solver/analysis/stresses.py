@@ -1,14 +1,18 @@
 """Each part's highest stress, whether it is an overload, and what causes it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.intervals import Figures
 from casm_solver.base.errors import triple
 from casm_solver.mechanics.condense import CondensedPart
+from casm_solver.process.large import LargeProcess
 from casm_solver.process.model import Model
 from casm_solver.process.outcome import StrainedState
+from casm_solver.process.simulation import Simulator
 from casm_solver.process.stations import final_groups
 from casm_solver.shell.stress import highest_average, von_mises
 from casm_solver.study.named import table_of
@@ -27,14 +31,50 @@ _CAUSES = {
 }
 
 
-def stresses(model: Model, name: str, strains: Sequence[StrainedState]) -> Figures:
+@dataclass(frozen=True)
+class Deformation:
+    """One of a part's most strained states, on its mesh."""
+
+    at_corners: np.ndarray  # (cells, 4, 6): the elastic displacements
+    forces: np.ndarray  # on the part's rows
+    moment: str
+
+
+def deformations(process: Simulator, strains: Mapping[tuple[str, str], StrainedState]) -> dict[str, list[Deformation]]:
+    """Solves the `strains` of an Outcome on the meshes. Returns them by part."""
+    if isinstance(process, CorrectedProcess):
+        return _with_large_displacements(process.large, strains)
+    found = {}
+    for name, part in process.model.parts.items():
+        own = [strain for key, strain in strains.items() if key[0] == name]
+        loads = np.column_stack([part.ports.T @ x.forces + part.loads @ x.load_factors for x in own])
+        at_corners = part.sheet.factor.solve(loads).T.reshape(len(own), -1, 6)[:, part.sheet.mesh.cells]
+        found[name] = [Deformation(moved, x.forces, x.moment) for moved, x in zip(at_corners, own, strict=True)]
+    return found
+
+
+def _with_large_displacements(
+    large: LargeProcess, strains: Mapping[tuple[str, str], StrainedState]
+) -> dict[str, list[Deformation]]:
+    found: dict[str, list[Deformation]] = {name: [] for name in large.model.parts}
+    worst = list(strains.items())
+    for first in range(0, len(worst), large.batch):
+        batch = worst[first : first + large.batch]
+        for settled in large.states(np.column_stack([strain.draws for _, strain in batch])):
+            for sample, ((name, _), strain) in enumerate(batch):
+                if strain.moment == str(settled.step.plan):
+                    part = settled.parts[name]
+                    at_corners = large.nominal[name].elements.deformation(part.elastic[..., sample])
+                    found[name].append(Deformation(at_corners, part.forces[:, sample].copy(), strain.moment))
+    return found
+
+
+def stresses(model: Model, name: str, strains: Sequence[Deformation]) -> Figures:
     """A part's keys "stress", "averaged_stress" and "overloaded", from the worst of its most strained states."""
     part = model.parts[name]
     mesh, given = part.sheet.mesh, part.sheet.part
     section, diameter = part.sheet.section, max(FOOTPRINT, 2 * given.thickness)
-    nodal = [part.ports.T @ strain.forces + part.loads @ strain.load_factors for strain in strains]
-    moved = part.sheet.factor.solve(np.column_stack(nodal))
-    fields = np.array([von_mises(mesh, section, column) for column in moved.T])
+    fields = np.array([von_mises(mesh, section, strain.at_corners) for strain in strains])
 
     def figures(peak: float, state: int, cell: int) -> Figures:
         return {"peak": peak, "at": mesh.cell_centres[cell].tolist(), "when": strains[state].moment}

@@ -11,19 +11,20 @@ from casm_solver.analysis.capability import fitted
 from casm_solver.analysis.contributors import mean_shifts
 from casm_solver.analysis.estimate import Estimate
 from casm_solver.analysis.intervals import Figures, sampling_intervals
-from casm_solver.analysis.loads import forces, large_deviations, overloads
+from casm_solver.analysis.loads import forces, overloads
 from casm_solver.analysis.measured_tables import MeasuredTables
 from casm_solver.analysis.open_points import open_points
+from casm_solver.analysis.quick import QuickProcess
 from casm_solver.analysis.result_keys import RESULT_FORMAT, Pattern, RmsResult, RunResult, VariationResult
 from casm_solver.analysis.statistics import Moments
-from casm_solver.analysis.stresses import stresses, yield_warnings
+from casm_solver.analysis.stresses import Deformation, deformations, stresses, yield_warnings
 from casm_solver.analysis.surfaces import Surface
 from casm_solver.analysis.table_intervals import yield_with_tables
 from casm_solver.analysis.unreached import unreached_kpcs, unreached_warnings
 from casm_solver.analysis.verdict import verdict
 from casm_solver.base.version import VERSION
 from casm_solver.process.model import Model
-from casm_solver.process.simulation import Simulator
+from casm_solver.process.simulation import Process, Simulator
 from casm_solver.study.schema import Kpc
 from casm_solver.variation.points import PointsShape
 from casm_solver.variation.sources import Source
@@ -32,12 +33,19 @@ _LISTED_PATTERNS = 20
 
 
 def summarise(
-    process: Simulator, estimate: Estimate, surfaces: Mapping[str, Surface], warnings: list[str]
+    process: Simulator,
+    small: Process | QuickProcess,
+    estimate: Estimate,
+    surfaces: Mapping[str, Surface],
+    warnings: list[str],
 ) -> RunResult:
-    """Builds the content of result.json, with the verdicts, the forces, the stresses and all warnings."""
+    """Builds the content of result.json, with the verdicts, the forces, the stresses and all warnings.
+
+    `small` is the `process` without any correction for large displacements.
+    """
     model, study, run = process.model, process.model.study, process.model.study.run
     shifts, solves = mean_shifts(process, {name: figures["mean"] for name, figures in estimate.kpcs.items()})
-    tables = MeasuredTables(process)
+    tables = MeasuredTables(small)
     widened = tables.widened(estimate.kpcs)
     kpcs = {kpc.name: _kpc(kpc, widened[kpc.name], model, estimate, shifts[kpc.name]) for kpc in study.kpcs}
     doubts = tables.warnings(kpcs)
@@ -45,7 +53,11 @@ def summarise(
     for placed in unreached:
         if kpcs[placed.kpc.name]["passes"]:  # the missing scatter could not mend a failure
             kpcs[placed.kpc.name]["certain"] = False
+    for kpc in kpcs.values():
+        if kpc["passes"] and estimate.notes.snaps:  # no index describes a KPC that jumps
+            kpc["certain"] = False
     doubts += unreached_warnings(model, unreached)
+    strained = deformations(process, estimate.notes.strains)
     verdicts = [kpc["passes"] for kpc in kpcs.values() if kpc["passes"] is not None]
     summary = {
         "format": RESULT_FORMAT,
@@ -61,7 +73,7 @@ def summarise(
         "checking_solves": estimate.checking_solves + solves + tables.solves,
         "min_cpk": run.min_cpk,
         "contact": run.contact,
-        "contact_points": sum(len(contact.rows) for contact in model.contacts),
+        "contact_points": model.contact_points,
         "gravity": None if run.gravity is None else list(run.gravity),
         "stations": [station.name for station in study.stations],
         "versions": {
@@ -76,12 +88,12 @@ def summarise(
         "yield": yield_with_tables(estimate.passing, list(kpcs.values())),
         "rms": _rms(model, surfaces, estimate.rms_errors),
         "kpcs": kpcs,
-        "parts": {name: _part(model, name, estimate) for name in model.parts},
+        "parts": {name: _part(model, name, strained[name]) for name in model.parts},
         **forces(study, estimate.figures),
         "variations": {source.name: _variation(source, model) for source in model.sources if not source.is_tool},
     }
     found = [*warnings, *model.warnings, *estimate.notes.warnings, *overloads(study, summary)]
-    found += [*yield_warnings(study, summary["parts"]), *large_deviations(model, surfaces)]
+    found += yield_warnings(study, summary["parts"])
     return cast(RunResult, summary | {"warnings": list(dict.fromkeys([*found, *doubts]))})
 
 
@@ -110,13 +122,12 @@ def _kpc(kpc: Kpc, figures: Figures, model: Model, estimate: Estimate, shift: Fi
     }
 
 
-def _part(model: Model, name: str, estimate: Estimate) -> Figures:
+def _part(model: Model, name: str, strained: list[Deformation]) -> Figures:
     part = model.parts[name]
-    strains = (strain for key, strain in estimate.notes.strains.items() if key[0] == name)
     return {
         "nodes": len(part.sheet.mesh.points),
         **{key: getattr(part.sheet.part, key) for key in ("thickness", "young", "poisson", "yield_stress")},
-        **stresses(model, name, list(strains)),
+        **stresses(model, name, strained),
     }
 
 

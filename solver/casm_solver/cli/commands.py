@@ -48,7 +48,8 @@ def _run(options: argparse.Namespace) -> None:
     study = casm_solver.load_study(options.study)
     check_writable(options.out, _SPREADSHEETS)
     with ProgressBar() as bar:
-        changes = {key: getattr(options, key) for key in ("method", "samples", "seed", "sampling", "precision", "jobs")}
+        keys = ("method", "samples", "seed", "sampling", "precision", "displacements", "jobs")
+        changes = {key: getattr(options, key) for key in keys}
         result = casm_solver.run(study, **changes, scheduler=options.scheduler, progress=bar)
     print_notes(result.save(options.out))
     _mention_numba(result.summary["contact_points"])
@@ -86,7 +87,7 @@ def _search(options: argparse.Namespace) -> int:
 
     study = casm_solver.load_study(options.study)
     check_writable(options.out, [f"{side}/{name}" for side in ("before", "after") for name in _SPREADSHEETS])
-    keys = {key: getattr(options, key) for key in ("task", "method", "seed", "jobs", "scheduler")}
+    keys = {key: getattr(options, key) for key in ("task", "method", "seed", "displacements", "jobs", "scheduler")}
     with ProgressBar() as bar, _stop_on_interrupt() as stop:
         found = casm_solver.optimize(study, **keys, checkpoint=options.out / CHECKPOINT, progress=bar, stop=stop)
     print_notes(found.save(options.out))
@@ -140,6 +141,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--precision", metavar="P", type=float, help="run until every sd is known to this share: 0.01")
     for command in (run, *searches):
         command.add_argument("--seed", metavar="S", type=int, help="in place of the study's")
+        command.add_argument("--displacements", metavar="D", help="in place of the study's: auto, small or large")
         command.add_argument("--jobs", metavar="N", type=int, help="threads; one for each core if left out")
         command.add_argument("--scheduler", metavar="ADDRESS", help="of a trusted Dask cluster to simulate on")
     compare = add_command("compare", _compare, "say what changed between two results")

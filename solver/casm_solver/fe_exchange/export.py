@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from casm_solver.analysis.shortcuts import Shortcuts
 from casm_solver.base.errors import StudyError
 from casm_solver.base.parallel import Work
 from casm_solver.base.replacing import write_together
@@ -31,11 +32,12 @@ def export(study: Study, folder: Path, sample: int, work: Work) -> dict[str, Any
     """Writes the deck, and CASM's own figures for the same sample. Returns the figures."""
     if not study.kpcs:
         raise StudyError("it has no KPC, so the deck would give nothing to compare. Add one.")
-    model = build_model(study.with_run(method="monte-carlo"), work)
-    draws = model.sample(sample)
-    process = Process(model, work=work)
-    outcome = process.simulate(draws[:, None])
-    refuse_loose_parts(model)
+    process = Process(build_model(study.with_run(method="monte-carlo"), work), work=work)
+    refuse_loose_parts(process.model)
+    simulator = Shortcuts(process, work).process
+    model, draws = simulator.model, simulator.model.sample(sample)
+    # The mean assembly is no sample of the run, so it is solved by itself.
+    outcome = simulator.simulate(draws[:, None], None if sample else np.ones((len(model.sources), 1)))
     work.progress("Writing the deck", 0, 1)
     notes = [*model.warnings, *outcome.warnings]
     solids: dict[str, Solid] = {}

@@ -54,7 +54,12 @@ def condense(sheet: Sheet, rows: Rows, cases: Sequence[LoadCase]) -> CondensedPa
     """Reduces a part to the rows that involve it."""
     numbers, ports = rows.of_part(sheet.part.name)
     loads = np.reshape([case.nodal_loads(sheet) for case in cases], (len(cases), ports.shape[1])).T
-    sags = ports @ sheet.factor.solve(loads) if loads.any() else np.zeros((len(numbers), len(cases)))
+    return condense_ports(sheet, numbers, ports, loads)
+
+
+def condense_ports(sheet: Sheet, numbers: np.ndarray, ports: sparse.csr_matrix, loads: np.ndarray) -> CondensedPart:
+    """Reduces a part to the rows of these `numbers`. `loads` has a column of nodal loads for each load case."""
+    sags = ports @ sheet.factor.solve(loads) if loads.any() else np.zeros((len(numbers), loads.shape[1]))
     flexibility, modes = sheet.factor.flexibility(ports), sheet.rigid_modes
     return CondensedPart(sheet, numbers, ports, flexibility, ports @ modes, loads, modes.T @ loads, sags)
 

@@ -1,5 +1,6 @@
 """Load cases: what acts on the parts besides tools, joints and contact. Gravity is one of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,6 +38,12 @@ class Gravity:
     def factor_in(self, station: str) -> float:
         """Gravity acts in full in every station."""
         return 1.0
+
+
+def unit_warnings(study: Study) -> Iterator[str]:
+    """A warning if gravity looks as if it were given in mm/s²."""
+    if (size := np.linalg.norm(study.run.gravity or 0)) > 500 * 9.81:
+        yield f"gravity is {size:,.0f} m/s², {size / 9.81:,.0f} times the earth's. Give it in m/s²: the earth has 9.81."
 
 
 def load_cases(study: Study) -> list[LoadCase]:

@@ -87,7 +87,7 @@ class Play:
     def __init__(self, step: Step, pins: Sequence[PlacedLocator], is_fresh: bool, nominal_values: np.ndarray) -> None:
         self.step, self.pins, self.is_fresh, plan = step, pins, is_fresh, step.plan
         self.clearances = Clearances([pin.rows for pin in pins], [pin.locator.play for pin in pins])
-        rows, radii = self.clearances.rows, self.clearances.radii
+        self._nominal_values, rows, radii = nominal_values, self.clearances.rows, self.clearances.radii
         slides, idle = Slides(step, rows, plan.holding), Slides(step, rows, joined(plan.holding, plan.pushing))
         self.motions = _plain_basis(slides.moves / radii[:, None])  # the changes of the offsets that strain nothing
         self._alone = self.clearances.sums(1.0 * ~slides.alone) == 0  # for each pin
@@ -96,6 +96,10 @@ class Play:
         carried = slides.moves @ slides.moves.T @ self._weight_on_pins(nominal_values)
         self.relief = Relief(step, self.clearances, idle.moves, np.linalg.qr(slides.loose)[0], carried)
         self.draws_pose = is_fresh or self._tools_take_freedom()
+
+    def on(self, step: Step) -> "Play":
+        """The play of the same pins in another model of the same step."""
+        return Play(step, self.pins, self.is_fresh, self._nominal_values)
 
     def _weight_on_pins(self, nominal_values: np.ndarray) -> np.ndarray:
         """The forces of the load cases on the pins, with perfect parts. They are taken not to slide the parts."""

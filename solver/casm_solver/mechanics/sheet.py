@@ -49,7 +49,7 @@ def frame(normal: np.ndarray, *hints: np.ndarray) -> np.ndarray:
 class Sheet:
     """A part with its mid-surface mesh. Its stiffness, holes and projector are computed when first needed."""
 
-    def __init__(self, part: Part, mesh: Mesh) -> None:
+    def __init__(self, part: Part, mesh: Mesh, factor: Cholesky | None = None) -> None:
         self.part = part
         self.mesh = mesh
         self.centre, self.radius = stiffness.extent(mesh.points)
@@ -57,7 +57,7 @@ class Sheet:
         self.tag_tolerance = max(2 * part.thickness, 3.0)
         # mm/N below which a port counts as fixed: a thousandth of what the sheet yields in its own plane.
         self.rigid_flexibility = 1e-3 / (part.young * part.thickness)
-        self._factor: Cholesky | None = None
+        self._factor = factor
         self.equals: tuple[Sheet, np.ndarray] | None = None  # an earlier, equal sheet, and the rotation from it
 
     @cached_property

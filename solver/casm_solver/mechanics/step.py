@@ -131,14 +131,18 @@ class Step:
     def solve(self, free_values: np.ndarray, guess: np.ndarray) -> State:
         """Finds the equilibrium of each sample.
 
-        `free_values` is y₀ (rows, samples), and `guess` are forces of that shape to start from.
+        `free_values` is y₀ (rows, samples), and `guess` are forces of that shape to start from. For loads besides
+        the load cases, y₀ holds what they do to the rows, and then six further rows for each part: their resultants.
         """
+        free_values, resultants = np.split(free_values, [len(self.sag)])
         holding, pushing, count = self.plan.holding, self.plan.pushing, len(self.plan.holding)
         pushes = np.zeros((len(pushing), free_values.shape[1]))
         pushes[self._movable] = np.maximum(guess[pushing[self._movable]], 0)
         anchors = drift = np.zeros((len(self._springs), free_values.shape[1]))
         for _ in range(_SETTLING_ROUNDS):
-            unknowns = self._inverse @ -(self._known + np.vstack([free_values[holding], self._springs @ anchors]))
+            given = np.vstack([free_values[holding], self._springs @ anchors])
+            given[count : count + len(resultants)] += resultants
+            unknowns = self._inverse @ -(self._known + given)
             gaps = self._coupling @ unknowns
             gaps += free_values[pushing]
             gaps += self._pressed_gaps

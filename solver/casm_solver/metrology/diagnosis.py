@@ -7,6 +7,8 @@ import numpy as np
 from scipy import stats
 
 from casm_solver.analysis.batches import checking_draws
+from casm_solver.analysis.corrected import CorrectedProcess
+from casm_solver.analysis.shortcuts import Shortcuts
 from casm_solver.base import limits
 from casm_solver.base.errors import StudyError, quoted
 from casm_solver.base.parallel import Work
@@ -40,8 +42,14 @@ def diagnose_study(study: Study, found: Measurements, options: DiagnosisOptions,
     samples = options.samples or max(study.run.samples, 256)
     if len(matching.kpcs) > KPCS or samples * (model.variables + len(model.kpcs)) > limits.KPC_VALUES:
         raise StudyError(f"it is past the limit of {KPCS:,} measured KPCs, or of memory. Use fewer KPCs or samples.")
-    process, draws = Process(model, work=work), checking_draws(model, samples) * model.kept[:, None]
-    predicted = _predicted(process, draws, work)
+    shortcuts, draws = Shortcuts(Process(model, work=work), work), checking_draws(model, samples) * model.kept[:, None]
+    process, predicted = shortcuts.small, _predicted(shortcuts.process, draws, work)
+    warnings += shortcuts.warnings
+    if shortcuts.process is not process:
+        warnings.append(
+            "The predictions have large displacements, but the effects of faults are those of small ones. "
+            "So the size of a fault is rough."
+        )
     tail = faults.RISK / (4 * len(matching.kpcs))  # each KPC has two tests, with two tails
     kpcs = {
         kpc.name: _compared(kpc, predicted[kpc.name], matching.kpcs.get(kpc.name), options.noise, tail)
@@ -71,7 +79,7 @@ def diagnose_study(study: Study, found: Measurements, options: DiagnosisOptions,
     }
 
 
-def _predicted(process: Process, draws: np.ndarray, work: Work) -> Values:
+def _predicted(process: Process | CorrectedProcess, draws: np.ndarray, work: Work) -> Values:
     starts = range(0, draws.shape[1], BLOCK)
     pieces = work.collect("Simulating", lambda at: process.kpc_rows(draws[:, at : at + BLOCK]), starts)
     return {name: np.concatenate([measured(piece[name]) for piece in pieces]) for name in pieces[0]}

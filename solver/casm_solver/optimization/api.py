@@ -30,6 +30,7 @@ def optimize(
     task: str = "optimize",
     method: str | None = None,
     seed: int | None = None,
+    displacements: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -43,7 +44,7 @@ def optimize(
     """
     with running.working_on(study):
         task = Choice(tuple(TASKS)).read(task)
-        study = study.with_run(**read_values(Run, {"seed": seed}))
+        study = study.with_run(**read_values(Run, {"seed": seed, "displacements": displacements}))
         if method is not None:
             study = replace(study, optimize=replace(goals_of(study), **read_values(Optimize, {"method": method})))
         validate_goals(study)

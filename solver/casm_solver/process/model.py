@@ -1,6 +1,6 @@
 """From a study to condensed parts, sources and the plan of every step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -14,7 +14,7 @@ from casm_solver.mechanics.condense import CondensedPart, condense
 from casm_solver.mechanics.contact import Contact, find_contact
 from casm_solver.mechanics.joints.kinds import KINDS
 from casm_solver.mechanics.joints.protocol import PlacedJoint
-from casm_solver.mechanics.loads import load_cases
+from casm_solver.mechanics.loads import load_cases, unit_warnings
 from casm_solver.mechanics.plan import Plan
 from casm_solver.mechanics.rows import Rows, Tag
 from casm_solver.mechanics.sheet import Sheet, load_sheets
@@ -32,6 +32,8 @@ from casm_solver.variation.sampling import BLOCK, blocks
 from casm_solver.variation.shape import Shape
 from casm_solver.variation.sources import Source
 from casm_solver.variation.tools import hole_source, tool_sources
+
+Spacings = Mapping[frozenset[str], float]  # between the contact points of pairs of parts, mm
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,11 @@ class Model:
         """How many random variables one sample has, those that the study leaves out included."""
         return sum(source.count for source in self.sources)
 
+    @property
+    def contact_points(self) -> int:
+        """How many points keep the sheets apart."""
+        return sum(len(contact.rows) for contact in self.contacts)
+
     @cached_property
     def spans(self) -> list[tuple[Source, slice]]:
         """Each source with its share of the variables."""
@@ -77,11 +84,15 @@ class Model:
         """By the name of each KPC, the key in `Outcome.figures` of its value after its last station."""
         return {name: ("kpc", name, station) for name, station in self.last_station.items()}
 
-    def free_values(self, draws: np.ndarray) -> np.ndarray:
-        """The values y₀ (rows, samples) of the rows before any force acts, for draws (variables, samples)."""
+    def free_values(self, draws: np.ndarray, means: np.ndarray | None = None) -> np.ndarray:
+        """The values y₀ (rows, samples) of the rows before any force acts, for draws (variables, samples).
+
+        `means` (sources, samples) is how much of each source's mean a sample has. It has all, if that is left out.
+        """
         values = np.repeat(self.nominal_values[:, None], draws.shape[1], axis=1)
-        for source, span in self.spans:
-            values[source.rows] += source.mean[:, None] + source.effects @ draws[span]
+        for number, (source, span) in enumerate(self.spans):
+            mean = source.mean[:, None] if means is None else np.outer(source.mean, means[number])
+            values[source.rows] += mean + source.effects @ draws[span]
         return values
 
     def sample(self, number: int) -> np.ndarray:
@@ -91,13 +102,17 @@ class Model:
         run, (block, column) = self.study.run, divmod(number - 1, BLOCK)
         return next(islice(blocks(self.sources, run.seed, run.sampling), block, None))[:, column] * self.kept
 
-    def unstressed(self, part: str, draws: np.ndarray) -> np.ndarray:
-        """How a part deviates before any force acts, (nodes, 6), for the draws (variables,) of one sample."""
-        moved = np.zeros((len(self.parts[part].sheet.mesh.points), 6))
-        for source, span in self.spans:
+    def unstressed(self, part: str, draws: np.ndarray, means: np.ndarray | None = None) -> np.ndarray:
+        """How a part deviates before any force acts, (nodes, 6, samples). The arguments are those of `free_values`.
+
+        The draws (variables,) of one sample give (nodes, 6).
+        """
+        moved = np.zeros((len(self.parts[part].sheet.mesh.points), 6, *draws.shape[1:]))
+        for number, (source, span) in enumerate(self.spans):
             if source.part == part and source.shape:
+                amplitudes = np.insert(draws[span], 0, 1 if means is None else means[number], axis=0)
                 for nodes, patterns in source.shape.in_pieces(np.arange(len(moved))):
-                    moved[nodes] += patterns @ np.r_[1, draws[span]]
+                    moved[nodes] += np.tensordot(patterns, amplitudes, 1)
         return moved
 
     def shapes(self, part: str) -> list[Shape]:
@@ -110,26 +125,41 @@ class Model:
 
 
 def build_model(
-    study: Study, work: Work = ALONE, sheets: dict[str, Sheet] | None = None, reaches: Reaches | None = None
+    study: Study,
+    work: Work = ALONE,
+    sheets: dict[str, Sheet] | None = None,
+    reaches: Reaches | None = None,
+    spacings: Spacings | None = None,
 ) -> Model:
     """Reads the meshes, places all tags and joints, finds the contact points and condenses the parts.
 
     `sheets` are those of another model of the same parts, which are then not read and factorised again.
-    Contact is looked for as far as the parts move, or else within the `reaches` of such a model.
+    Contact is looked for as far as the parts move, or else within the `reaches` of such a model. `spacings` take the
+    place of the study's contact spacing.
     """
-    warnings: list[str] = []
+    warnings = list(unit_warnings(study))
     present_parts(study)  # its errors need no mesh
     work.progress("Reading meshes", 0, 1)
     loaded = sheets or load_sheets(study.parts, study.folder, warnings)
 
     def build(reaches: Reaches) -> Model:
-        return _build(study, work, loaded, reaches, list(warnings))
+        return _build(study, work, loaded, reaches, spacings or {}, list(warnings))
 
     model, watched = with_enough_reach(build, work) if reaches is None else (build(reaches), [])
     return replace(model, watched=watched)
 
 
-def _build(study: Study, work: Work, sheets: dict[str, Sheet], reaches: Reaches, warnings: list[str]) -> Model:
+def respaced(model: Model, factor: float, work: Work, checks_reach: bool = True) -> Model:
+    """The model with its contact points `factor` times as far apart. Its draws give the same parts and tools."""
+    sheets = {name: part.sheet for name, part in model.parts.items()}
+    spacings = {contact.parts: factor * contact.spacing for contact in model.contacts}
+    other = build_model(model.study, work, sheets, None if checks_reach else model.reaches, spacings)
+    return replace(other, warnings=model.warnings)
+
+
+def _build(
+    study: Study, work: Work, sheets: dict[str, Sheet], reaches: Reaches, spacings: Spacings, warnings: list[str]
+) -> Model:
     jobs, progress = work.jobs, work.progress
     present, rows = present_parts(study), Rows()
     locators = [place_locator(locator, sheets[locator.part], rows, warnings) for locator in study.locators]
@@ -141,7 +171,8 @@ def _build(study: Study, work: Work, sheets: dict[str, Sheet], reaches: Reaches,
     contacts: list[Contact] = []
     for done, ((first, second), reach) in enumerate(reaches.items()):
         progress("Finding contact", done, len(reaches))
-        if contact := find_contact(sheets[first], sheets[second], joints, study.run, reach, rows, warnings):
+        run = replace(study.run, contact_spacing=spacings.get(frozenset((first, second)), study.run.contact_spacing))
+        if contact := find_contact(sheets[first], sheets[second], joints, run, reach, rows, warnings):
             contacts.append(contact)
         if sum(len(contact.rows) for contact in contacts) > limits.CONTACT_POINTS:
             raise StudyError(

@@ -1,6 +1,6 @@
 """What is read from a batch of assemblies."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,16 @@ class StrainedState:
     forces: np.ndarray  # on the part's rows
     load_factors: np.ndarray
     moment: str
+    draws: np.ndarray  # of its sample
+
+
+@dataclass(frozen=True)
+class Snap:
+    """How often a part has snapped through or buckled, and where it did so first."""
+
+    count: int  # of samples
+    node: int
+    moment: str
 
 
 @dataclass
@@ -28,6 +38,7 @@ class Outcome:
     parts: dict[str, np.ndarray] = field(default_factory=dict)
     strains: dict[tuple[str, str], StrainedState] = field(default_factory=dict)  # by part and measure
     warnings: list[str] = field(default_factory=list)
+    snaps: dict[str, Snap] = field(default_factory=dict)  # by part
 
     def keep_worst(self, strains: dict[tuple[str, str], StrainedState]) -> None:
         """Takes over those of `strains` that are worse than the ones so far."""
@@ -36,7 +47,10 @@ class Outcome:
                 self.strains[key] = strain
 
     def take_notes(self, other: "Outcome") -> None:
-        """Takes over the warnings and the worst strains of another batch."""
+        """Takes over the warnings, the worst strains and the snaps of another batch."""
+        for name, snap in other.snaps.items():
+            own = self.snaps.get(name)
+            self.snaps[name] = replace(own, count=own.count + snap.count) if own else snap
         self.keep_worst(other.strains)
         self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
 

@@ -29,7 +29,7 @@ class Simulator(Protocol):
 
     model: Model
 
-    def simulate(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> Outcome:
+    def simulate(self, draws: np.ndarray, means: np.ndarray | None = None) -> Outcome:
         """Assembles one sample for each column of `draws`. See `Process.simulate`."""
 
     def displacements(self, name: str, loading: np.ndarray) -> np.ndarray:
@@ -59,6 +59,10 @@ class Process:
         """Whether the figures are linear in the errors: nothing lifts off, and no pin has play that can bind."""
         return not self.lifts_off and not self.plays
 
+    def decides(self, plan: Plan) -> bool:
+        """Whether the KPCs can depend on a step. Without friction or play, a state does not depend on the way to it."""
+        return bool(plan.closing or plan.ends_station or self.plays)
+
     def states(self, free_values: np.ndarray, draws: np.ndarray) -> Iterator[tuple[Step, State]]:
         """Solves the steps in turn, and yields each with its state. `draws` are those that `free_values` stem from.
 
@@ -78,29 +82,36 @@ class Process:
             guess[step.plan.pushing] = state.forces[step.plan.pushing]
             yield step, state
 
-    def simulate(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> Outcome:
+    def simulate(self, draws: np.ndarray, means: np.ndarray | None = None) -> Outcome:
         """Assembles a batch of samples, and reads their KPCs, their forces and the loading of their parts.
 
-        `draws` is (variables, samples). `free_values` takes the place of the y₀ that follows from them.
+        The arguments are those of `Model.free_values`.
         """
         outcome = Outcome()
-        for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values, draws):
+        for step, state in self.states(self.model.free_values(draws, means), draws):
             plan = step.plan
-            outcome.warnings += self._remarks(plan, state)
-            if isinstance(play := self.plays.get(step), LinearPlay):
-                outcome.warnings += play.warnings()
-            self._read_forces(plan, state.forces, outcome)
-            outcome.figures |= {("kpc", kpc.name, plan.station): rows for kpc, rows in step.kpc_values(state)}
+            self.read(step, state, outcome)
             for watched in self.model.watched:
                 outcome.warnings += watched.warnings(self.model, draws, step, state)
             for name, part in zip(plan.parts, step.parts, strict=True):
-                outcome.keep_worst(_strains(part, state.forces[part.rows], plan))
+                outcome.keep_worst(_strains(part, state.forces[part.rows], plan, draws))
                 if plan.ends_station:
                     outcome.parts[name] = np.vstack([*self.model.shape_draws(name, draws), step.loading(state, name)])
         return outcome
 
+    def read(self, step: Step, state: State, outcome: Outcome) -> None:
+        """Adds the figures and the warnings of one step to `outcome`."""
+        outcome.warnings += self._remarks(step.plan, state)
+        if isinstance(play := self.plays.get(step), LinearPlay):
+            outcome.warnings += play.warnings()
+        self._read_forces(step.plan, state.forces, outcome)
+        outcome.figures |= {("kpc", kpc.name, step.plan.station): rows for kpc, rows in step.kpc_values(state)}
+
     def kpc_rows(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> dict[str, np.ndarray]:
-        """The rows of each KPC in a batch of samples. It is `simulate` without the forces and the parts, and faster."""
+        """The rows of each KPC in a batch of samples. It is `simulate` without the forces and the parts, and faster.
+
+        `free_values` takes the place of the y₀ that follows from the draws.
+        """
         found: dict[str, np.ndarray] = {}
         for step, state in self.states(self.model.free_values(draws) if free_values is None else free_values, draws):
             found |= {kpc.name: rows for kpc, rows in step.kpc_values(state)}
@@ -148,6 +159,12 @@ class Process:
                     "then freezes the gap that is left. Raise the force."
                 )
 
+    def abridged(self) -> "Process":
+        """The process with only the steps that decide its KPCs."""
+        process = copy(self)
+        process.steps = [step for step in self.steps if self.decides(step.plan)]
+        return process
+
     def linearised(self) -> "Process":
         """The process in which each rest and electrode stays as it is in the mean assembly: pressed on, or clear."""
         plans, draws = [], np.zeros((self.model.variables, 1))
@@ -175,7 +192,9 @@ class Process:
         return {step: fitting.fitted() for step, fitting in fittings.items()}
 
 
-def _strains(part: CondensedPart, forces: np.ndarray, plan: Plan) -> dict[tuple[str, str], StrainedState]:
+def _strains(
+    part: CondensedPart, forces: np.ndarray, plan: Plan, draws: np.ndarray
+) -> dict[tuple[str, str], StrainedState]:
     """The part's two most strained samples in one step.
 
     The sample that stores most energy bends the part most, and the one with the largest force dents it most.
@@ -185,7 +204,8 @@ def _strains(part: CondensedPart, forces: np.ndarray, plan: Plan) -> dict[tuple[
     energy = (acting * (part.flexibility[np.ix_(used, used)] @ acting + 2 * sag[:, None])).sum(axis=0)
     scores = {"energy": energy, "force": np.abs(acting).max(axis=0, initial=0)}
     name = part.sheet.part.name
+    worst = {by: int(score.argmax()) for by, score in scores.items()}
     return {
-        (name, by): StrainedState(x.max(), forces[:, x.argmax()].copy(), plan.load_factors, str(plan))
-        for by, x in scores.items()
+        (name, by): StrainedState(scores[by][k], forces[:, k].copy(), plan.load_factors, str(plan), draws[:, k].copy())
+        for by, k in worst.items()
     }

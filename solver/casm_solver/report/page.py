@@ -13,7 +13,7 @@ from casm_solver.report.page_loads import loads
 from casm_solver.report.page_surfaces import assembly, variations
 from casm_solver.report.pictures import can_draw
 from casm_solver.report.style import STYLE
-from casm_solver.report.table import Summary, is_in_doubt, is_uncertain, yield_text
+from casm_solver.report.table import Summary, displacements_text, is_in_doubt, is_uncertain, yield_text
 from casm_solver.study.schema import TOOLS
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -115,8 +115,11 @@ def _verdict(summary: Summary, urgent: list[str]) -> Html:
 
 def _of_this_run(summary: Summary) -> Iterator[str]:
     yield _METHODS[summary["method"]]
+    yield displacements_text(summary)
     if summary["contact_points"] and not summary["estimate"]:
         yield f"Contact keeps the sheets apart at {counted(summary['contact_points'], 'point')}."
+        if summary.get("contact_halvings"):
+            yield "The run chose a finer spacing than usual for them, since the KPCs depended on it."
     elif summary["contact"] and summary["unjoined"] and not summary["contact_unjoined"]:
         yield "No sheets that welds connect lie near enough to touch, and the others may pass through each other."
     elif len(summary["parts"]) == 1 or (summary["contact"] and not summary["estimate"]):

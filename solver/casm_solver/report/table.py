@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from casm_solver.base.wording import aligned, decimals, figure, portion, share, share_span
+from casm_solver.base.wording import aligned, counted, decimals, figure, portion, share, share_span
 
 Summary = Mapping[str, Any]  # what result.json holds, or a part of it
 
@@ -135,12 +135,26 @@ def kpc_table(result: Summary) -> str:
     return aligned([head, *rows], left=(0, 8, 9))
 
 
+def displacements_text(result: Summary) -> str:
+    """A sentence on what the run did about large displacements."""
+    large = result.get("large_displacements")  # an older result lacks the key
+    if large is None:
+        return "Displacements are taken to be small, and that was not checked."
+    solved = counted(large["solved"], "assembly", "assemblies")
+    return {
+        "checked": f"Displacements are taken to be small; {solved} with large ones measured the error.",
+        "learnt": f"Large displacements were solved in {solved}, and carried over to the others.",
+        "solved": "Large displacements were solved in every assembly.",
+    }[large["use"]]
+
+
 def footnotes(result: Summary) -> str:
     """The lines that follow the KPC table."""
     passing = yield_text(result)
     scatter = "" if result["samples"] == 1 else f"6 sigma {rms_text(result, 'six_sigma')}, "
     lines = [f"Yield: {passing}"] if passing else []
     lines.append(f"RMS over the surface: {scatter}mean {rms_text(result, 'mean')}")
+    lines.append(displacements_text(result))
     if uncertain_kpcs(result):
         lines.append(UNCERTAIN)
     if result["estimate"]:

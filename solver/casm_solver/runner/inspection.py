@@ -1,6 +1,9 @@
 """Views of a run that it does not gather itself: a station, one source, contact, and one assembly step by step."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -8,18 +11,21 @@ import numpy as np
 from casm_solver.analysis.fields import surfaces_of
 from casm_solver.analysis.frames import Frame, Request
 from casm_solver.analysis.linear import edr_of, edr_stand_in, influence, linear_stand_in
+from casm_solver.analysis.pilot import first_draws
 from casm_solver.analysis.statistics import RunningMoments
-from casm_solver.analysis.stepping import CLAMP, PLACE, named_states, placed_state
+from casm_solver.analysis.stepping import CLAMP, PLACE, placed_state, step_names
 from casm_solver.analysis.touching import Touching
 from casm_solver.base.parallel import Work
 from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State, Step
+from casm_solver.process.large import Settled
 from casm_solver.process.model import Model
 from casm_solver.process.outcome import Outcome, measured
-from casm_solver.process.simulation import Simulator
+from casm_solver.process.simulation import Process, Simulator
 from casm_solver.runner.record import Record
 from casm_solver.runner.replay import Replay
 
+_LARGE_SAMPLES = 64  # for the view of contact, where each is solved with large displacements
 Moments = dict[str, tuple[np.ndarray, np.ndarray]]  # as Estimate.parts
 
 
@@ -35,8 +41,8 @@ class _OneSource:
     def __init__(self, whole: Simulator, varying: np.ndarray) -> None:
         self.whole, self.varying, self.model = whole, varying, whole.model
 
-    def simulate(self, draws: np.ndarray, free_values: np.ndarray | None = None) -> Outcome:
-        return self.whole.simulate(draws * self.varying[:, None], free_values)
+    def simulate(self, draws: np.ndarray, means: np.ndarray | None = None) -> Outcome:
+        return self.whole.simulate(draws * self.varying[:, None], means)
 
     def displacements(self, name: str, loading: np.ndarray) -> np.ndarray:
         return self.whole.displacements(name, loading)
@@ -58,7 +64,7 @@ def _spread(replay: Replay, moments: Moments) -> dict[str, Frame]:
 
 def _station(replay: Replay, request: Request) -> dict[str, Frame]:
     """The mean and 6σ of the parts as they leave a station."""
-    return _spread(replay, replay.estimate.parts if replay.estimate else _sampled(replay, replay.process))
+    return _spread(replay, replay.estimate.parts if replay.estimate else _sampled(replay, replay.simulator))
 
 
 def _scatter(replay: Replay, request: Request) -> dict[str, Frame]:
@@ -86,10 +92,8 @@ def _shift(replay: Replay, request: Request) -> dict[str, Frame]:
     """The shift that one source's mean causes in perfect parts and tools, as `mean_shifts` finds it for a KPC."""
     model = replay.model
     own = [source for source in model.sources if source.name == request.source]
-    free_values = np.repeat(model.nominal_values[:, None], 2, axis=1)
-    for source in own:
-        free_values[source.rows, 1] += source.mean
-    parts, moved = replay.simulator.simulate(np.zeros((model.variables, 2)), free_values).parts, {}
+    means = np.array([[0, source.name == request.source] for source in model.sources], float)
+    parts, moved = replay.simulator.simulate(np.zeros((model.variables, 2)), means).parts, {}
     for name in replay.parts:
         start = sum(shape.count for shape in model.shapes(name))
         moved[name] = replay.simulator.displacements(name, np.diff(parts[name][start:]))[..., 0]
@@ -103,49 +107,91 @@ def _along_normals(model: Model, moved: dict[str, np.ndarray]) -> dict[str, np.n
     return {name: (own * model.parts[name].sheet.mesh.node_normals).sum(axis=1) for name, own in moved.items()}
 
 
+@dataclass(frozen=True)
+class _Moment:
+    """A batch of samples in one step."""
+
+    step: Step
+    state: State
+    moved: Callable[[str], np.ndarray]  # how a part's nodes have moved, (nodes, 3), summed over the samples
+
+
+def _moments(replay: Replay, process: Process, draws: np.ndarray, free_values: np.ndarray) -> Iterator[_Moment]:
+    """Solves the steps of a process in turn, with large displacements if the run needed them."""
+
+    def small(step: Step, state: State) -> _Moment:
+        return _Moment(
+            step, state, lambda x: process.displacements(x, step.loading(state, x).sum(axis=1, keepdims=True))[..., 0]
+        )
+
+    def large(settled: Settled) -> _Moment:
+        return _Moment(settled.step, settled.state, lambda name: settled.moved(name).sum(axis=2))
+
+    if replay.large:
+        return map(large, replay.large.along(process).states(draws))
+    return starmap(small, process.states(free_values, draws))
+
+
 def _contact(replay: Replay, request: Request) -> dict[str, Frame]:
     """Each step's share of samples in contact, on its mean shape."""
-    model, total = replay.model, replay.record.samples or 1
+    model, process, total, note = replay.model, replay.process, replay.record.samples or 1, ""
     touching = {name: Touching(model, name, replay.parts) for name in replay.parts}
+    labels = step_names(process.steps, request.station or "")
 
     def solve(draws: np.ndarray) -> dict[tuple[str, ...], np.ndarray]:
         sums: dict[tuple[str, ...], np.ndarray] = {("draws",): draws.sum(axis=1)}
-        for label, step, state in named_states(replay.process, draws, model.free_values(draws), request.station or ""):
+        for label, moment in zip(labels, _moments(replay, process, draws, model.free_values(draws)), strict=False):
             for name, nodes in touching.items():
-                sums["touches", label, name] = nodes.count(step.plan, state)
-                sums["loads", label, name] = step.loading(state, name).sum(axis=1, keepdims=True)
+                if label:
+                    sums["touches", label, name] = nodes.count(moment.step.plan, moment.state)
+                    sums["moved", label, name] = moment.moved(name)
         return sums
 
+    if replay.large is None:
+        blocks: Iterable[dict[tuple[str, ...], np.ndarray]] = replay.each_block(solve)
+    else:
+        if total > _LARGE_SAMPLES:
+            total, note = _LARGE_SAMPLES, f"From the first {_LARGE_SAMPLES} assemblies, with large displacements."
+        batches = np.array_split(first_draws(model, total), -(-total // replay.large.batch), axis=1)
+        blocks = replay.work.collect("Solving large displacements", solve, batches)
     sums: dict[tuple[str, ...], Any] = defaultdict(float)
-    for block in replay.each_block(solve):
+    for block in blocks:
         for key, values in block.items():
             sums[key] += values
-    unstressed, frames = {name: model.unstressed(name, sums["draws",] / total)[:, :3] for name in touching}, {}
-    for label in dict.fromkeys(key[1] for key in sums if key[1:]):
-        bent = {x: replay.process.displacements(x, sums["loads", label, x] / total)[..., 0] for x in touching}
-        shares = {name: sums["touches", label, name] / total for name in touching}
-        frames[label] = Frame(shares, {name: unstressed[name] + bent[name] for name in touching})
+    means = {key: values / total for key, values in sums.items()}
+    unstressed, frames = {name: model.unstressed(name, means["draws",])[:, :3] for name in touching}, {}
+    for label in filter(None, labels):
+        moved = {name: unstressed[name] + means["moved", label, name] for name in touching}
+        frames[label] = Frame({name: means["touches", label, name] for name in touching}, moved, note=note)
     return frames
 
 
 def _sample(replay: Replay, request: Request) -> dict[str, Frame]:
     """One assembly in each step of a station."""
-    model = replay.model
-    draws = model.sample(request.sample or 1)
-    unstressed = {name: model.unstressed(name, draws)[:, :3] for name in replay.parts}
+    model, process = replay.model, replay.process
+    draws = model.sample(request.sample or 1)[:, None]
+    unstressed = {name: model.unstressed(name, draws)[:, :3, 0] for name in replay.parts}
 
-    def frame(step: Step, state: State, note: str = "") -> Frame:
-        bent = {name: replay.process.displacements(name, step.loading(state, name))[..., 0] for name in unstressed}
-        moved = {name: (unstressed[name] + bent[name]).astype(np.float32) for name in unstressed}
-        kpcs = {kpc.name: float(measured(rows)[0]) for kpc, rows in step.kpc_values(state)}
-        plan = step.plan
+    def frame(moment: _Moment, note: str = "") -> Frame:
+        moved = {name: (unstressed[name] + moment.moved(name)).astype(np.float32) for name in unstressed}
+        kpcs = {kpc.name: float(measured(rows)[0]) for kpc, rows in moment.step.kpc_values(moment.state)}
+        plan = moment.step.plan
         acting = set(joined(plan.holding, plan.pushing, *(joint.frozen for joint in plan.closing)).tolist())
         tools = [*(x.rows for x in model.locators), *(x.frozen for x in model.joints)]
         return Frame(_along_normals(model, moved), moved, kpcs, note, [rows[0] in acting for rows in tools])
 
-    frames, free_values = {}, model.free_values(draws[:, None])
-    for label, step, state in named_states(replay.process, draws[:, None], free_values, request.station or ""):
+    def placed(clamped: int) -> Frame:
+        step, state, note = placed_state(model, process.steps[clamped].plan, draws, free_values)
+        if replay.large is None:
+            return frame(_Moment(step, state, lambda x: process.displacements(x, step.loading(state, x))[..., 0]), note)
+        until_then = Process(model, [*(earlier.plan for earlier in process.steps[:clamped]), step.plan])
+        return frame(list(_moments(replay, until_then, draws, free_values))[-1], note)
+
+    frames, free_values = {}, model.free_values(draws)
+    labels = step_names(process.steps, request.station or "")
+    for number, (label, moment) in enumerate(zip(labels, _moments(replay, process, draws, free_values), strict=False)):
         if label == CLAMP:
-            frames[PLACE] = frame(*placed_state(model, step.plan, draws[:, None], free_values))
-        frames[label] = frame(step, state)
+            frames[PLACE] = placed(number)
+        if label:
+            frames[label] = frame(moment)
     return frames

@@ -14,6 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from casm_solver.analysis.displacement_check import STAGES
+from casm_solver.analysis.shortcuts import Refinements
+from casm_solver.analysis.spacing_check import MOST_HALVINGS
 from casm_solver.analysis.surfaces import save_surfaces
 from casm_solver.base import limits
 from casm_solver.base.errors import StudyError, refuse_newer
@@ -40,6 +43,7 @@ class Record:
     samples: int | None
     worst: dict[str | None, int]  # the worst sample for each KPC, and under None for all. They count from 1
     known: dict[str, list[float]]  # each KPC in the first samples; without samples, its mean and sd
+    refinements: Refinements
 
     @property
     def sources(self) -> list[str]:
@@ -99,6 +103,8 @@ def write_record(path: Path, result: Result, study: Study) -> None:
         "samples": result.summary["samples"],
         "worst": list(worst_samples(study.kpcs, result.samples).items()) if result.samples else [],
         "known": known or {name: [kpc["mean"], kpc["sd"]] for name, kpc in kpcs.items()},
+        "halvings": result.summary["contact_halvings"],
+        "stages": large["stages"] if (large := result.summary["large_displacements"]) else 0,
     }
     with zipfile.ZipFile(path, "w") as archive, tempfile.TemporaryDirectory() as folder:
         archive.writestr(_INDEX, json.dumps(index))
@@ -132,6 +138,8 @@ def read_record(path: Path) -> Record:
 def _checked(index: dict[str, Any], path: Path) -> Record:
     refuse_newer(Integer(1, 1e6).read(index["format"]), FORMAT)
     study = _with_own_files(parse_study(index["study"], path), path)
+    if "displacements" not in index["study"]["run"]:  # it was recorded when all were small
+        study = study.with_run(displacements="small")
     sampled = study.run.method == "monte-carlo"
     samples = Integer(1, limits.SAMPLES).read(index["samples"]) if sampled else None
     names, count = [kpc.name for kpc in study.kpcs], min(samples, KNOWN_SAMPLES) if samples else 2
@@ -140,7 +148,9 @@ def _checked(index: dict[str, Any], path: Path) -> Record:
         raise ValueError
     listed = dict(index["worst"])
     worst = {name: Integer(1, samples).read(listed[name]) for name in (*names, None)} if samples and names else {}
-    return Record(study, samples, worst, known)
+    halvings = Integer(0, MOST_HALVINGS).read(index.get("halvings", 0))
+    stages = Integer(0, len(STAGES) if sampled else 0).read(index.get("stages", 0))
+    return Record(study, samples, worst, known, Refinements(halvings, stages))
 
 
 def unpack(path: Path, folder: Path) -> Record:

@@ -6,11 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.estimate import Estimate
 from casm_solver.base.errors import StudyError
 from casm_solver.base.parallel import Work, in_order
 from casm_solver.process.outcome import measured
-from casm_solver.process.simulation import Process
+from casm_solver.process.simulation import Process, Simulator
 from casm_solver.runner.record import KNOWN_SAMPLES, Record
 from casm_solver.runner.running import estimate_by_method, model_for_method, simulator_for
 from casm_solver.variation.sampling import BLOCK, blocks
@@ -26,17 +27,19 @@ class Replay:
 
     def __init__(self, record: Record, station: str | None, work: Work) -> None:
         self.record, self.work = record, work
-        self.model = model = model_for_method(record.study, work)
+        self.model = model = record.refinements.of_model(model_for_method(record.study, work), work)
         plans = []
         for plan in model.plans:
             plan = replace(plan, kpcs=tuple(x for x in model.kpcs if x.parts.issubset(plan.parts)))
             plans.append(plan if station in (None, plan.station) else replace(plan, ends_station=False))
         self.parts = [name for name in model.parts if any(x.ends_station and name in x.parts for x in plans)]
         self.process = Process(model, plans, work)
-        self.simulator = simulator_for(self.process)
+        refined = record.refinements.of_process(self.process, work)
+        self.simulator: Simulator = refined if isinstance(refined, CorrectedProcess) else simulator_for(self.process)
+        self.large = refined.large if isinstance(refined, CorrectedProcess) else None  # if the run needed them
         self.estimate: Estimate | None = None  # of a method without samples
         if record.samples:
-            figures = self.process.simulate(next(self._draws())[:, :KNOWN_SAMPLES]).figures
+            figures = self.simulator.simulate(next(self._draws())[:, :KNOWN_SAMPLES]).figures
             self._check({name: measured(figures[key]) for name, key in model.final_keys.items()})
         else:
             self.estimate = estimate_by_method(self.simulator, self.process, work)

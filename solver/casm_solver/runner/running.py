@@ -6,11 +6,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
+from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.estimate import Estimate
 from casm_solver.analysis.fields import surfaces_of
 from casm_solver.analysis.linear import edr, linear, quick
 from casm_solver.analysis.monte_carlo import monte_carlo
 from casm_solver.analysis.quick import QuickProcess
+from casm_solver.analysis.shortcuts import Shortcuts
 from casm_solver.analysis.state_space import StateSpace, build_state_space
 from casm_solver.analysis.summary import summarise
 from casm_solver.base import limits
@@ -46,22 +48,21 @@ def run(
     seed: int | None = None,
     sampling: str | None = None,
     precision: float | None = None,
+    displacements: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulates a study and returns its result.
 
-    The first five options replace those of the study. `jobs` threads work, one for each core if None. The samples run
+    The first six options replace those of the study. `jobs` threads work, one for each core if None. The samples run
     on the Dask cluster whose `scheduler` has that address, if one is given.
 
     `progress(stage, done, total)` is called from the calling thread, and may raise to cancel the run.
     """
     with working_on(study):
-        changes = read_values(
-            Run, {"method": method, "samples": samples, "seed": seed, "sampling": sampling, "precision": precision}
-        )
-        study = study.with_run(**changes)
+        changes = {"method": method, "samples": samples, "seed": seed, "sampling": sampling, "precision": precision}
+        study = study.with_run(**read_values(Run, changes | {"displacements": displacements}))
         validate(study)
         with on_cluster(scheduler, work_of(jobs, progress)) as work:
             return solve(study, work)
@@ -94,10 +95,14 @@ def solve(study: Study, work: Work) -> Result:
     """Runs a study that is validated already, from its meshes to its result."""
     warnings: list[str] = []
     process = _process(study, work, warnings)
-    model, simulator = process.model, simulator_for(process)
-    estimate = estimate_by_method(simulator, process, work)
-    surfaces = surfaces_of(simulator, model.parts, estimate.parts, work)
-    return Result(summarise(simulator, estimate, surfaces, warnings), surfaces, estimate.values, study)
+    simulator_for(process)  # the quick method refuses what it cannot model, before any check
+    shortcuts = Shortcuts(process, work)
+    small = simulator_for(shortcuts.small)
+    simulator = shortcuts.process if isinstance(shortcuts.process, CorrectedProcess) else small
+    estimate = estimate_by_method(simulator, shortcuts.small, work)
+    shortcuts.add_to(estimate)
+    surfaces = surfaces_of(simulator, simulator.model.parts, estimate.parts, work)
+    return Result(summarise(simulator, small, estimate, surfaces, warnings), surfaces, estimate.values, study)
 
 
 def model_for_method(study: Study, work: Work) -> Model:
@@ -105,14 +110,16 @@ def model_for_method(study: Study, work: Work) -> Model:
     return build_model(study.with_run(contact=False) if study.run.method == "linear" else study, work)
 
 
-def simulator_for(process: Process) -> Simulator:
+def simulator_for(process: Process) -> Process | QuickProcess:
     """What the study's method takes its figures from: the process itself, or the quick method's rigid areas."""
     return QuickProcess(process.model) if process.model.study.run.method == "quick" else process
 
 
 def estimate_by_method(simulator: Simulator, process: Process, work: Work) -> Estimate:
-    """Runs the study's method. `simulator` is the `simulator_for` the process."""
+    """Runs the study's method. `simulator` is the `simulator_for` the process, or that process corrected."""
     method = process.model.study.run.method
+    if isinstance(simulator, CorrectedProcess):
+        return monte_carlo(simulator, work)
     if method == "quick":
         return quick(simulator, process, work)
     return {"monte-carlo": monte_carlo, "linear": linear, "edr": edr}[method](process, work)

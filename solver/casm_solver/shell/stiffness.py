@@ -1,5 +1,7 @@
 """The stiffness matrix of a free sheet, its rigid modes, and its factorisation."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.linalg
 from scipy import sparse
@@ -20,16 +22,20 @@ def cross_matrix(vectors: np.ndarray) -> np.ndarray:
 
 def assemble(mesh: Mesh, section: element.Section) -> sparse.csr_matrix:
     """The stiffness matrix (6n, 6n) of the free sheet. It is singular, since nothing holds the sheet."""
+    return assemble_cells(mesh, lambda cells, quad: element.stiffness(mesh.corners[cells], quad, section))
+
+
+def assemble_cells(mesh: Mesh, matrices: Callable[[np.ndarray, bool], np.ndarray]) -> sparse.csr_matrix:
+    """Sums the cells' matrices (m, 24, 24). `matrices` gives them for the numbers of some cells of one shape."""
     size = 6 * len(mesh.points)
     total = sparse.csr_matrix((size, size))
     for quad in (False, True):
-        of_shape = mesh.cells[mesh.is_quad == quad]
+        of_shape = np.flatnonzero(mesh.is_quad == quad)
         for start in range(0, len(of_shape), _CHUNK):
             cells = of_shape[start : start + _CHUNK]
-            unknowns = unknowns_of(cells).reshape(-1, 24).astype(np.int32)
+            unknowns = unknowns_of(mesh.cells[cells]).reshape(-1, 24).astype(np.int32)
             rows, columns = np.repeat(unknowns, 24, axis=1).ravel(), np.tile(unknowns, 24).ravel()
-            values = element.stiffness(mesh.points[cells], quad, section).ravel()
-            total += sparse.csr_matrix((values, (rows, columns)), shape=total.shape)
+            total += sparse.csr_matrix((matrices(cells, quad).ravel(), (rows, columns)), shape=total.shape)
     return total
 
 
@@ -50,18 +56,21 @@ def extent(points: np.ndarray) -> tuple[np.ndarray, float]:
 
 def factorise(mesh: Mesh, section: element.Section) -> Cholesky:
     """The factor of a sheet's stiffness, for loads in equilibrium. A large sheet's is kept in the disk cache."""
+
+    def factor() -> Cholesky:
+        return on_springs(assemble(mesh, section), mesh, section)
+
     if len(mesh.points) < _WORTH_CACHING or cache.folder() is None:
-        return _on_springs(mesh, section)
+        return factor()
     key = cache.key(mesh.points, mesh.cells, section)
-    return Cholesky.from_arrays(cache.remembered("factor", key, lambda: _on_springs(mesh, section).arrays()))
+    return Cholesky.from_arrays(cache.remembered("factor", key, lambda: factor().arrays()))
 
 
-def _on_springs(mesh: Mesh, section: element.Section) -> Cholesky:
-    """Factorises the sheet on six springs.
+def on_springs(matrix: sparse.csr_matrix, mesh: Mesh, section: element.Section) -> Cholesky:
+    """Factorises the stiffness `matrix` of a free sheet on six springs.
 
     They hold it determinately, so a load in equilibrium does not strain them.
     """
-    matrix = assemble(mesh, section)
     translations = rigid_modes(mesh.points, *extent(mesh.points)).reshape(-1, 6, 6)[:, :3].reshape(-1, 6)
     held = scipy.linalg.qr(translations.T, mode="r", pivoting=True)[1][:6]
     held = 6 * (held // 3) + held % 3

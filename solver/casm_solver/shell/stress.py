@@ -10,14 +10,13 @@ from casm_solver.shell.mesh import Mesh, unit
 _CELLS_AT_ONCE = 256
 
 
-def von_mises(mesh: Mesh, section: Section, displacements: np.ndarray) -> np.ndarray:
-    """The von Mises stress in MPa at each cell's centre, on its worse face, from elastic displacements (6n,)."""
+def von_mises(mesh: Mesh, section: Section, at_corners: np.ndarray) -> np.ndarray:
+    """The von Mises stress in MPa at each cell's centre, on its worse face, from elastic displacements (m, 4, 6)."""
     by_natural = shapes.linear_gradient(shapes.centre(mesh.is_quad), mesh.is_quad).transpose(0, 2, 1)
     tangents = by_natural @ mesh.corners
     first = unit(tangents[:, 0])
     axes = np.stack([first, np.cross(mesh.cell_normals, first)], axis=2)
     gradients = np.linalg.solve(tangents @ axes, by_natural)
-    at_corners = displacements.reshape(-1, 6)[mesh.cells]
     tilt = np.cross(at_corners[..., 3:], mesh.cell_normals[:, None])
     worst = np.zeros(len(mesh.cells))
     for height in (-section.thickness / 2, section.thickness / 2):

@@ -17,6 +17,7 @@ from casm_solver.study.values import Choice, Direction, Flag, Integer, ListOf, N
 FORMAT = 1
 PINS = ("hole", "slot")
 METHODS = ("monte-carlo", "linear", "edr", "quick")
+DISPLACEMENTS = ("auto", "small", "large")
 SAMPLINGS = ("latin", "sobol")
 
 
@@ -39,6 +40,11 @@ class Run:
         10.0,
     )
     contact_unjoined: bool = key(Flag(), "Parts that no chain of welds connects can touch too.", default=True)
+    displacements: str = key(
+        Choice(DISPLACEMENTS),
+        "small is linear, and large finds equilibrium in the deformed shape. auto takes what the figures need.",
+        default="auto",
+    )
     min_cpk: float = key(Number(0, 100), "A KPC with limits passes at this Cpk or above.", default=1.33)
     index: str = key(
         Choice(("cpk", "percentile")), "What must reach min_cpk: Cpk, or Clements' percentile index.", default="cpk"

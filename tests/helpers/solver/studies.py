@@ -60,10 +60,14 @@ def fixture(part, blocks, hole, slot, z=0.0, kind="block", prefix=None, **keys):
 
 
 def study(parts, locators, welds=(), kpcs=(), variations=(), stations=(), **run):
-    """`stations` are names, and the other keywords are the keys of [run]."""
+    """`stations` are names, and the other keywords are the keys of [run].
+
+    Displacements are small unless a test asks for others, since most closed forms are those of linear theory.
+    """
     tables = {"part": parts, "locator": locators, "weld": welds, "kpc": kpcs, "variation": variations}
     tables["station"] = [{"name": name} for name in stations]
-    return {"format": 1, "run": {"samples": 200, **run}, **{name: list(rows) for name, rows in tables.items()}}
+    run = {"samples": 200, "displacements": "small", **run}
+    return {"format": 1, "run": run, **{name: list(rows) for name, rows in tables.items()}}
 
 
 def plate(folder, shape="quad", kind="block", **run):

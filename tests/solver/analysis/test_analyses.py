@@ -190,7 +190,7 @@ def test_stress_is_exact_for_a_uniform_strain_and_blind_to_rigid_motion(shape):
     mesh = grid_mesh(rectangle((0, 50), (0, 30)), 5, 4, shape, jitter=0.3)
     moved = (rigid_modes(mesh.points, np.zeros(3), 10) @ np.arange(6)).reshape(-1, 6)
     moved[:, 0] += 1e-3 * mesh.points[:, 1]
-    assert von_mises(mesh, Section(1, 260000, 0.3), moved.ravel()) == approx(100 * 3**0.5)
+    assert von_mises(mesh, Section(1, 260000, 0.3), moved[mesh.cells]) == approx(100 * 3**0.5)
 
 
 def test_a_gun_reports_the_force_that_closes_the_gap_and_warns_past_its_own(tmp_path):
@@ -212,7 +212,7 @@ def test_contact_carries_the_weight_of_a_sheet_that_lies_on_another(tmp_path):
 def test_gravity_in_the_wrong_unit_is_warned_of(tmp_path):
     assert solve(plate(tmp_path, gravity=GRAVITY)).summary["warnings"] == []
     (warning,) = solve(plate(tmp_path, gravity=[0, 0, -9810])).summary["warnings"]
-    assert warning.startswith('part "A" deviates by up to')
+    assert warning.startswith("gravity is 9,810 m/s², 1,000 times the earth's")
 
 
 def test_linear_says_that_it_lacks_the_contact_that_holds_a_part(tmp_path):

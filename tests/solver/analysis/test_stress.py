@@ -24,7 +24,7 @@ def plate_under_a_point_force(cells, side=50.0):
     moved, modes = factor.solve(loads), (loads.T @ stiffness.rigid_modes(mesh.points, np.zeros(3), side))[:, 2:5]
     system = np.block([[moved[rim, :-1], modes[:-1]], [modes[:-1].T, np.zeros((3, 3))]])
     reactions = np.linalg.solve(system, -np.r_[moved[rim, -1], modes[-1]])[:-3]
-    stresses = von_mises(mesh, section, moved @ np.r_[reactions, 1])
+    stresses = von_mises(mesh, section, (moved @ np.r_[reactions, 1]).reshape(-1, 6)[mesh.cells])
     return np.array([stresses.max(), highest_average(mesh, stresses, 5)[0]]) * section.thickness**2
 
 

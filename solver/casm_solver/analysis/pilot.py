@@ -1,0 +1,132 @@
+"""The pilot: a few of a run's samples, solved with both small and large displacements."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from casm_solver.analysis import batches
+from casm_solver.base.parallel import ALONE, Work, in_order
+from casm_solver.mechanics.snapping import NO_SNAP
+from casm_solver.process.large import LargeProcess
+from casm_solver.process.model import Model
+from casm_solver.process.outcome import Key, Outcome, Snap
+from casm_solver.process.simulation import Process
+from casm_solver.variation.sampling import BLOCK, blocks
+
+_FEWEST = 8  # samples that can measure an error
+_POOL = 2048  # first samples of the run, among which the far ones are chosen
+
+
+@dataclass(frozen=True)
+class Differences:
+    """What large displacements add to the outcome of small ones. The last axis of each array counts the samples."""
+
+    figures: dict[Key, np.ndarray]
+    moved: dict[str, np.ndarray]  # (nodes, 3, samples)
+    snaps: dict[str, np.ndarray]  # as in `Solved`
+    warnings: list[str]
+
+    def counted_snaps(self, process: Process) -> dict[str, Snap]:
+        """The parts that snap in some of the samples, as `Outcome.snaps` holds them."""
+        found = {}
+        for name, (steps, nodes) in self.snaps.items():
+            if len(snapped := np.flatnonzero(nodes != NO_SNAP)):
+                found[name] = Snap(len(snapped), int(nodes[snapped[0]]), str(process.steps[steps[snapped[0]]].plan))
+        return found
+
+
+def first_draws(model: Model, count: int) -> np.ndarray:
+    """The draws (variables, count) of the first samples of a run by Monte Carlo."""
+    run = model.study.run
+    drawn = islice(blocks(model.sources, run.seed, run.sampling), -(-count // BLOCK))
+    return np.hstack(list(drawn))[:, :count] * model.kept[:, None]
+
+
+def effect_sizes(model: Model) -> np.ndarray:
+    """How far a unit of each variable moves any row, in mm, as a column."""
+    sizes = [np.abs(source.effects).max(axis=0, initial=0) for source in model.sources]
+    return np.concatenate([np.empty(0), *sizes])[:, None]
+
+
+def differences(
+    large: LargeProcess, draws: np.ndarray, small: Outcome, means: np.ndarray | None = None, work: Work = ALONE
+) -> Differences:
+    """Solves samples with large displacements, and subtracts their outcome with `small` ones."""
+    model, given = large.model, draws if means is None else np.vstack([draws, means])
+    firsts: dict[bytes, int] = {}
+    alike = [firsts.setdefault(column.tobytes(), number) for number, column in enumerate(given.T + 0.0)]
+    unique = np.array(list(firsts.values()))
+
+    def solve(samples: np.ndarray) -> Differences:
+        solved, moved = large.solve(draws[:, samples], None if means is None else means[:, samples]), {}
+        for name, own in solved.moved.items():
+            loading = small.parts[name][sum(shape.count for shape in model.shapes(name)) :, samples]
+            moved[name] = (own - large.small.displacements(name, loading)).astype(np.float32)
+        figures = {key: rows - small.figures[key][:, samples] for key, rows in solved.outcome.figures.items()}
+        return Differences(figures, moved, solved.snaps, solved.outcome.warnings)
+
+    # The batches must not depend on the number of cores, or the last digits would.
+    pieces, found = np.array_split(unique, -(-len(unique) // large.batch)), []
+    for each in in_order(solve, pieces, work.jobs):
+        found.append(each)
+        work.progress("Solving large displacements", len(found), len(pieces))
+    return side_by_side(found, np.searchsorted(unique, alike))
+
+
+def side_by_side(pieces: Sequence[Differences], order: np.ndarray | slice = slice(None)) -> Differences:
+    """Merges the differences of several batches into one, with its samples in the given `order`."""
+
+    def merged(arrays: Sequence[Mapping[Any, np.ndarray]]) -> dict[Any, np.ndarray]:
+        return {key: np.concatenate([each[key] for each in arrays], axis=-1)[..., order] for key in arrays[0]}
+
+    figures, moved = merged([x.figures for x in pieces]), merged([x.moved for x in pieces])
+    snaps = merged([x.snaps for x in pieces])
+    return Differences(figures, moved, snaps, list(dict.fromkeys(text for x in pieces for text in x.warnings)))
+
+
+class Pilot:
+    """Samples of a run by Monte Carlo that are solved in both ways: its `first` ones, and `far` others.
+
+    The first are random, and so measure an error. The far ones reach into the tails, where a sheet is most likely to
+    snap, and where a regression would otherwise guess.
+    """
+
+    small: Outcome
+    differences: Differences
+
+    def __init__(self, large: LargeProcess, first: int, far: int, work: Work) -> None:
+        self.large, self.model = large, large.model
+        run = self.model.study.run
+        self._has_end = run.method == "monte-carlo" and run.precision is None and run.samples <= _POOL
+        self._pool = first_draws(self.model, max(run.samples, _FEWEST) if self._has_end else _POOL)
+        self._numbers = np.empty(0, int)
+        self.grow(first, far, work)
+
+    @property
+    def draws(self) -> np.ndarray:
+        """Of its samples, (variables, samples)."""
+        return self._pool[:, self._numbers]
+
+    @property
+    def is_whole_run(self) -> bool:
+        """Whether it has every sample of the run, or all of those are alike."""
+        return (self._has_end and len(self._numbers) == self._pool.shape[1]) or not self._pool.any()
+
+    def grow(self, first: int, far: int, work: Work) -> None:
+        """Solves further samples, until it has so many, or the run's."""
+        points = self._pool * effect_sizes(self.model)
+        numbers = list(dict.fromkeys([*self._numbers.tolist(), *range(min(first, points.shape[1]))]))
+        distances = np.min([((points - points[:, [number]]) ** 2).sum(axis=0) for number in numbers], axis=0)
+        while len(numbers) < min(first + far, points.shape[1]) and distances.max() > 0:
+            numbers.append(int(distances.argmax()))
+            distances = np.minimum(distances, ((points - points[:, numbers[-1:]]) ** 2).sum(axis=0))
+        if new := numbers[len(self._numbers) :]:
+            small = self.large.small.simulate(self._pool[:, new])
+            found = differences(self.large, self._pool[:, new], small, work=work)
+            if len(self._numbers):
+                small, found = batches.side_by_side([self.small, small]), side_by_side([self.differences, found])
+            self._numbers, self.small, self.differences = np.array(numbers), small, found
+        self.is_random = self._numbers < first  # a mask of its samples

@@ -1,0 +1,286 @@
+"""Finds an equilibrium with large displacements, by going downhill in energy from the solution with small ones.
+
+Each iteration solves the linear step twice, with contact, and with what the linear model misses as a load on the mesh:
+
+1. *Fit.* The strains are made to agree with the pose. This is where bending stretches the sheet.
+2. *Balance.* The loads that the stresses leave unbalanced in that pose move the nodes.
+
+The second move is scaled by the stiffness that the one before has met (Barzilai and Borwein's step). It always follows
+the unbalanced loads, so it leaves an unstable equilibrium as a real sheet does. A sample that gets too far from the
+pose of the linear model waits for a new model, about its own pose.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from casm_solver.base.errors import StudyError, triple
+from casm_solver.mechanics.deformed import Deformed, Linearised
+from casm_solver.mechanics.play import Play
+from casm_solver.mechanics.step import State, Step
+from casm_solver.mechanics.turning import Turning
+
+_ITERATIONS = 400
+_ON_ONE_MODEL = 50  # iterations, after which a sample gets a new linear model
+_LARGEST_TURN = 0.1  # radians in one move; the linear model's pose may be twice as far
+_SOFTEST = 0.1  # of the linear model's stiffness; a move is scaled up by at most the inverse
+_RIPPLE = 0.03  # of the thickness; no tolerance may be as large
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the rows begin a step with. Each array has a column for each sample."""
+
+    free_values: np.ndarray  # y₀, with the pins of the step's `Play` in the middle of their play
+    guess: np.ndarray  # forces
+    offsets: np.ndarray  # of those pins, in units of half their play
+
+
+@dataclass
+class _Course:
+    """How the iteration has gone so far. The last axis of each array counts the samples."""
+
+    number: np.ndarray  # in the batch
+    free_values: np.ndarray
+    forces: np.ndarray  # on all rows
+    offsets: np.ndarray
+    iterations: np.ndarray
+    work: np.ndarray  # that the unbalanced loads did in the last balancing move; zero if it was on another model
+    fitted: np.ndarray  # mm that the last fit did
+    turn: np.ndarray  # radians that the last iteration turned a node at most
+
+    def of(self, samples: np.ndarray) -> "_Course":
+        return _Course(*(getattr(self, key.name).take(samples, axis=-1) for key in fields(self)))
+
+    def put(self, other: "_Course") -> None:
+        for key in fields(self):
+            getattr(self, key.name)[..., other.number] = getattr(other, key.name)
+
+
+class Descent:
+    """Brings batches of samples to an equilibrium of one step.
+
+    `models` follow the order of the step's parts. They and `step` change when a batch needs a new linear model.
+    """
+
+    def __init__(
+        self, step: Step, play: Play | None, models: Sequence[Linearised], turning: Turning, owners: Sequence[str]
+    ) -> None:
+        self.step, self.models = step, list(models)
+        self._play, self._turning, self._owners = play, turning, owners
+        self._set_up()
+        self.predicted: list[np.ndarray] = []  # for each part, the `bending` of the last linear solution
+
+    def solve(self, parts: Sequence[Deformed], loads: Sequence[np.ndarray], start: Start, tolerance: float) -> State:
+        """Moves the `parts` until they hold the nodal `loads`, with no node more than `tolerance` mm off.
+
+        StudyError if a sample does not come to rest.
+        """
+        count, self._tolerance = start.guess.shape[1], tolerance
+        self._all = self._parts = list(parts)
+        given = start.free_values.copy(), start.guess.copy(), start.offsets.copy()
+        self._whole = self._course = _Course(np.arange(count), *given, *np.zeros((4, count)))
+        values, gaps = np.empty((len(self.step.read), count)), np.empty((len(self.step.plan.pushing), count))
+        self._found = State(self._whole.forces, np.empty((0, count)), values, gaps, rocks=False)
+        state, moves = self._solve_linear([load - part.loads for load, part in zip(loads, parts, strict=True)])
+        for load, part in zip(loads, parts, strict=True):
+            part.loads[:] = load
+        self.predicted = [x.bending(move) for x, move in zip(self.models, moves, strict=True)]
+        self._apply(state, moves, _at_most(2 * _LARGEST_TURN, _largest_turn(moves)))
+        self._course.turn = _largest_turn(moves)
+        waiting = np.arange(count)
+        while len(waiting := self._iterate(waiting)):
+            self._linearise_among(waiting)
+        return self._found
+
+    def _iterate(self, samples: np.ndarray) -> np.ndarray:
+        """Iterates these samples with the present linear model. Returns those that need another."""
+        if len(samples) < len(self._whole.number):
+            self._course, self._parts = self._whole.of(samples), [part.of(samples) for part in self._all]
+        else:
+            self._course, self._parts = self._whole, self._all
+        waiting = []
+        for _ in range(_ON_ONE_MODEL):
+            waiting.append(self._stop(self._fit()))
+            if len(self._course.number):
+                self._stop(self._balance())
+            if not len(self._course.number):
+                break
+        waiting.append(self._stop(np.ones(len(self._course.number), bool)))
+        return np.sort(np.concatenate(waiting))
+
+    def _stop(self, leaving: np.ndarray) -> np.ndarray:
+        """Stops iterating the samples of the mask `leaving`, and keeps their state. Returns their numbers."""
+        gone, staying = np.flatnonzero(leaving), np.flatnonzero(~leaving)
+        numbers = self._course.number[gone]
+        if len(gone):
+            if self._course is not self._whole:
+                self._whole.put(self._course.of(gone))
+                for whole, part in zip(self._all, self._parts, strict=True):
+                    whole.put(numbers, part.of(gone))
+            self._course, self._parts = self._course.of(staying), [part.of(staying) for part in self._parts]
+        return numbers
+
+    def _fit(self) -> np.ndarray:
+        """Makes the strains agree with the pose. Returns a mask of the samples that need a nearer linear model."""
+        course, pairs = self._course, list(zip(self.models, self._parts, strict=True))
+        misfits = [x.elements.strains(part.pose) - part.unstressed - part.elastic for x, part in pairs]
+        state, moves = self._solve_linear([-x.loads(misfit) for x, misfit in zip(self.models, misfits, strict=True)])
+        distance = np.max([part.pose.angles_from(x.pose).max(axis=0) for x, part in pairs], axis=0)
+        course.fitted, turn = _largest_move(moves), _largest_turn(moves)
+        # A fit that turns the nodes about as far as the move that it follows would not come to an end.
+        diverges = (turn > 0.7 * course.turn) & (course.fitted > 10 * self._tolerance)
+        strays = (diverges & (distance > 1e-6)) | (distance > 2 * _LARGEST_TURN)
+        self._apply(state, moves, np.where(strays, 0.0, 1.0), misfits)
+        course.turn = np.where(strays, course.turn, turn)
+        return strays
+
+    def _balance(self) -> np.ndarray:
+        """Moves the nodes by the unbalanced loads. Returns a mask of the samples that have converged."""
+        course = self._course
+        scale = 1 / np.maximum(self._update_unbalanced(), _SOFTEST)
+        state, moves = self._solve_linear([scale * part.unbalanced for part in self._parts])
+        share = _at_most(_LARGEST_TURN, _largest_turn(moves))
+        for linear, part, move in zip(self.models, self._parts, moves, strict=True):
+            reach = np.maximum(linear.thickness / 2, _largest_move([part.moved]) / 4)
+            share = np.minimum(share, _at_most(reach, _largest_move([move])))
+        off = np.maximum(_largest_move(moves) / np.minimum(scale, 1), course.fitted)
+        converged = off < self._tolerance
+
+        self._apply(state, moves, share)
+        course.turn = np.maximum(course.turn, _largest_turn(moves))
+        course.iterations += 1
+        for part, move in zip(self._parts, moves, strict=True):
+            part.last_move = move
+        course.work = scale * share * sum(_work(part.unbalanced, part.last_move) for part in self._parts)
+
+        done = course.number[converged]
+        self._found.values[:, done], self._found.gaps[:, done] = state.values[:, converged], state.gaps[:, converged]
+        self._found = replace(self._found, rocks=self._found.rocks or state.rocks)
+        if (failed := ~converged & ((course.iterations >= _ITERATIONS) | ~np.isfinite(off))).any():
+            raise self._failure(int(failed.argmax()))
+        return converged
+
+    def _update_unbalanced(self) -> np.ndarray:
+        """Finds the unbalanced loads. Returns the stiffness that the last move has met, over the linear model's."""
+        course = self._course
+        relief = np.zeros(len(course.number))
+        poses, displacements = [part.pose for part in self._parts], self._displacements()
+        if (is_first := course.iterations == 0).any():
+            for number, (linear, terms) in enumerate(zip(self.models, displacements.values(), strict=True)):
+                terms.append(_ripple(linear, is_first))
+                poses[number] = poses[number].moved(terms[-1])
+        turned = self._turning.loads(displacements, course.forces[self._turning.rows])
+        for linear, part, pose, unbalanced in zip(self.models, self._parts, poses, turned, strict=True):
+            unbalanced += part.loads + linear.part.ports.T @ part.forces
+            unbalanced -= linear.elements.forces(pose, linear.elements.stiffness @ part.elastic)
+            relief += _work(part.unbalanced - unbalanced, part.last_move)
+            part.unbalanced = unbalanced
+        return np.divide(relief, course.work, out=np.ones_like(relief), where=course.work > 0)
+
+    def _displacements(self) -> dict[str, list[np.ndarray]]:
+        return {name: [x.deviations, x.moved] for name, x in zip(self.step.plan.parts, self._parts, strict=True)}
+
+    def _solve_linear(self, loads: Sequence[np.ndarray]) -> tuple[State, list[np.ndarray]]:
+        """The linear step, from the present state and under further nodal `loads`: its state, and each part's move."""
+        step, moves, resultants = self.step, [], []
+        values = self._course.free_values - step.sag[:, None]
+        values[self._turning.rows] += self._turning.values(self._displacements())
+        for condensed, part, load in zip(step.parts, self._parts, loads, strict=True):
+            moves.append(condensed.sheet.factor.solve(load) if load.any() else np.zeros_like(part.moved))
+            # The step finds the rows' forces anew, and has the weight of its load cases already.
+            values[condensed.rows] += condensed.ports @ (part.moved + moves[-1]) - condensed.flexibility @ part.forces
+            known = condensed.modes.T @ part.forces + condensed.resultants @ step.plan.load_factors[:, None]
+            resultants.append(condensed.sheet.rigid_modes.T @ load - known)
+        state = self._solve_rows(np.vstack([values, *resultants]))
+        by_part = zip(step.parts, self._parts, moves, np.split(state.motions, len(moves)), strict=True)
+        for condensed, part, move, motions in by_part:
+            move += condensed.sheet.factor.solve(condensed.ports.T @ (state.forces[condensed.rows] - part.forces))
+            move += condensed.sheet.rigid_modes @ motions
+        return state, moves
+
+    def _solve_rows(self, free_values: np.ndarray) -> State:
+        """Solves the linear step. The pins give way within their play, since a sheet that bends draws its holes in."""
+        course = self._course
+        if self._play is None:
+            return self.step.solve(free_values, course.forces)
+        relief, offsets = self._play.relief, course.offsets.T
+        offsets, state = relief.relieve(free_values, offsets, relief.solve(free_values, course.forces, offsets))
+        course.offsets[:] = offsets.T
+        return state
+
+    def _apply(
+        self, state: State, moves: list[np.ndarray], share: np.ndarray, misfits: Sequence[np.ndarray] = ()
+    ) -> None:
+        """Takes each sample that `share` of the way to a linear solution. `moves` are scaled in place."""
+        for number, (linear, part, move) in enumerate(zip(self.models, self._parts, moves, strict=True)):
+            move *= share
+            part.move(move)
+            part.elastic += linear.strains(move)
+            if misfits:
+                part.elastic += share * misfits[number]
+            part.forces += share * (state.forces[linear.part.rows] - part.forces)
+        self._course.forces += share * (state.forces - self._course.forces)
+
+    def _linearise_among(self, samples: np.ndarray) -> None:
+        """Sets the step up again, about the pose of the middle one of these samples."""
+        turns = np.vstack([part.turns[1:, :, samples].reshape(-1, len(samples)) for part in self._all])
+        middle = samples[[np.linalg.norm(turns - turns.mean(axis=1, keepdims=True), axis=0).argmin()]]
+        self.models = [x.about(part.pose.of(middle)) for x, part in zip(self.models, self._all, strict=True)]
+        self._whole.work[samples] = 0
+        self._set_up()
+
+    def _set_up(self) -> None:
+        """Makes the step, and its play, those of the present linear models."""
+        if any(x.part is not part for x, part in zip(self.models, self.step.parts, strict=True)):
+            parts = {name: x.part for name, x in zip(self.step.plan.parts, self.models, strict=True)}
+            self.step = Step(self.step.plan, parts, self._owners)
+            self._play = self._play and self._play.on(self.step)
+
+    def _failure(self, sample: int) -> StudyError:
+        moves = [lengths(part.last_move)[:, sample] for part in self._parts]
+        number = int(np.argmax([each.max() for each in moves]))
+        linear = self.models[number]
+        place = triple(linear.elements.mesh.points[moves[number].argmax()], 1)
+        return StudyError(
+            f"large displacements did not converge: {linear.part.sheet.part} does not come to rest at {place}. "
+            "Support it there, and check the units of gravity and young."
+        )
+
+
+def lengths(move: np.ndarray) -> np.ndarray:
+    """How far a move (6n, samples) takes each node, (n, samples)."""
+    return np.linalg.norm(move.reshape(-1, 6, move.shape[1])[:, :3], axis=1)
+
+
+def _largest_move(moves: Sequence[np.ndarray]) -> np.ndarray:
+    """For each sample, the furthest that any node of any part goes."""
+    return np.max([_longest(move.reshape(-1, 6, move.shape[1])[:, :3]) for move in moves], axis=0)
+
+
+def _largest_turn(moves: Sequence[np.ndarray]) -> np.ndarray:
+    """For each sample, the largest rotation of any node of any part."""
+    return np.max([_longest(move.reshape(-1, 6, move.shape[1])[:, 3:]) for move in moves], axis=0)
+
+
+def _longest(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("nis,nis->ns", vectors, vectors).max(axis=0))
+
+
+def _work(loads: np.ndarray, move: np.ndarray) -> np.ndarray:
+    return np.einsum("is,is->s", loads, move)
+
+
+def _at_most(limit: np.ndarray | float, size: np.ndarray) -> np.ndarray:
+    """The share of `size`, up to all of it, that stays within `limit`."""
+    return np.minimum(limit / np.maximum(size, 1e-100), 1.0)
+
+
+def _ripple(linear: Linearised, samples: np.ndarray) -> np.ndarray:
+    """A slight, smooth move (6n, samples) for the mask of `samples`. A perfectly flat sheet needs it to buckle."""
+    mesh = linear.elements.mesh
+    distances = np.linalg.norm(mesh.points - mesh.points[0], axis=1) / linear.part.sheet.radius
+    waves = np.cos(np.outer(distances, [2.3, 2.9, 3.7]) + np.array([0.4, 1.5, 2.6]))
+    waves = waves @ linear.elements.axes[0]  # so that it turns with the part
+    return np.outer(np.pad(waves, ((0, 0), (0, 3))), _RIPPLE * linear.thickness * samples)

@@ -1,0 +1,135 @@
+"""Takes a batch of assemblies through every step with large displacements, each from its own unstressed shape."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from casm_solver.base.errors import about
+from casm_solver.base.parallel import ALONE, Work, in_order
+from casm_solver.mechanics.deformed import Deformed, Linearised
+from casm_solver.mechanics.descent import Descent, Start
+from casm_solver.mechanics.play import Play
+from casm_solver.mechanics.rows import joined
+from casm_solver.mechanics.snapping import NO_SNAP, settle
+from casm_solver.mechanics.step import State, Step
+from casm_solver.mechanics.turning import Turning
+from casm_solver.process.outcome import Outcome
+from casm_solver.process.pins import drawn_offsets
+from casm_solver.process.simulation import Process
+
+TOLERANCE = 1e-4  # mm
+_ROUGH = 0.01  # of the thinnest sheet
+_CELLS_AT_ONCE = 150_000  # cells × samples of a batch, which take about 2 kB each
+_LARGEST_BATCH = 16
+_LARGEST_TURN = 15  # degrees
+
+
+@dataclass(frozen=True)
+class Settled:
+    """One step in equilibrium. The next step changes `parts`."""
+
+    step: Step
+    state: State
+    parts: dict[str, Deformed]  # all that have arrived so far
+    snaps: dict[str, np.ndarray]  # by part: the node that has jumped in each sample, or NO_SNAP
+
+    def moved(self, name: str) -> np.ndarray:
+        """How a part's nodes have moved from its unstressed shape, (nodes, 3, samples)."""
+        moved = self.parts[name].moved
+        return moved.reshape(-1, 6, moved.shape[1])[:, :3]
+
+
+@dataclass
+class Solved:
+    """What is read from a batch of assemblies with large displacements."""
+
+    outcome: Outcome = field(default_factory=Outcome)  # its figures and warnings
+    moved: dict[str, np.ndarray] = field(default_factory=dict)  # `Settled.moved` as each part leaves its last station
+    # By part, where each sample snaps first: the number of the step and the node, or NO_SNAP for both. (2, samples)
+    snaps: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+class LargeProcess:
+    """The steps of a process, solved on the meshes. Its steps with small displacements guide the iteration."""
+
+    def __init__(self, small: Process, work: Work = ALONE) -> None:
+        self.small, self.model, self.tolerance = small, small.model, TOLERANCE
+        parts = self.model.parts
+        self.nominal = dict(zip(parts, in_order(Linearised.nominal, parts.values(), work.jobs), strict=True))
+        self._turning = Turning(parts, self.model.contacts, self.model.joints)
+        cells = sum(len(part.sheet.mesh.cells) for part in parts.values())
+        self.batch = int(np.clip(_CELLS_AT_ONCE // cells, 1, _LARGEST_BATCH))  # how many samples to solve at once
+
+    def along(self, small: Process) -> "LargeProcess":
+        """The same parts in another process of the same model."""
+        other = copy(self)
+        other.small = small
+        return other
+
+    def rough(self) -> "LargeProcess":
+        """The process for a quick look: only the steps that decide the KPCs, and those to a wide tolerance."""
+        other = self.along(self.small.abridged())
+        other.tolerance = max(_ROUGH * min(linear.thickness for linear in self.nominal.values()), TOLERANCE)
+        return other
+
+    def solve(self, draws: np.ndarray, means: np.ndarray | None = None) -> Solved:
+        """Assembles the samples that `Model.free_values` makes of these arguments. Give it at most a `batch`."""
+        solved = Solved(snaps={name: np.full((2, draws.shape[1]), NO_SNAP) for name in self.model.parts})
+        for number, settled in enumerate(self.states(draws, means)):
+            self.small.read(settled.step, settled.state, solved.outcome)
+            for name, nodes in settled.snaps.items():
+                first = (nodes != NO_SNAP) & (solved.snaps[name][0] == NO_SNAP)
+                solved.snaps[name][0, first], solved.snaps[name][1, first] = number, nodes[first]
+                if settled.step.plan.ends_station:
+                    solved.moved[name] = settled.moved(name).copy()
+                    solved.outcome.warnings += self._turned_too_far(name, settled)
+        return solved
+
+    def states(self, draws: np.ndarray, means: np.ndarray | None = None) -> Iterator[Settled]:
+        """Solves the steps in turn, for the samples that `Model.free_values` makes of these arguments."""
+        model, models, parts = self.model, dict(self.nominal), dict[str, Deformed]()
+        free_values = model.free_values(draws, means)
+        guess = np.zeros_like(free_values)
+        for step, play, offsets in self._with_pins(free_values, draws):
+            plan = step.plan
+            for name in (name for name in plan.parts if name not in parts):
+                deviations = model.unstressed(name, draws, means).reshape(-1, draws.shape[1])
+                parts[name] = Deformed.arriving(models[name].elements, len(model.parts[name].rows), deviations)
+            with about(plan):
+                descent = Descent(step, play, [models[name] for name in plan.parts], self._turning, model.owners)
+                start = Start(free_values, guess, offsets)
+                found = settle(descent, [parts[name] for name in plan.parts], start, self.tolerance)
+            models |= zip(plan.parts, descent.models, strict=True)
+            frozen = joined(*(joint.frozen for joint in plan.closing))
+            free_values[frozen] -= found.state.values[: len(frozen)]
+            guess[plan.pushing] = found.state.forces[plan.pushing]
+            yield Settled(step, found.state, parts, dict(zip(plan.parts, found.snaps, strict=True)))
+
+    def _with_pins(self, free_values: np.ndarray, draws: np.ndarray) -> Iterator[tuple[Step, Play | None, np.ndarray]]:
+        """Each step with its play and `Start.offsets`. The pins start where small displacements put them."""
+        no_offsets = np.empty((0, draws.shape[1]))
+        if not self.small.plays:
+            yield from ((step, None, no_offsets) for step in self.small.steps)
+            return
+        small_values, centred = free_values.copy(), free_values - drawn_offsets(self.model, draws).drawn
+        locating = joined(*(placed.rows for placed in self.model.locators))
+        for step, _ in self.small.states(small_values, draws):
+            free_values[locating] = small_values[locating]
+            if isinstance(play := self.small.plays.get(step), Play):
+                rows = play.clearances.rows
+                free_values[rows] = centred[rows]
+                yield step, play, (small_values - centred)[rows] / play.clearances.radii[:, None]
+            else:
+                yield step, None, no_offsets
+
+    def _turned_too_far(self, name: str, settled: Settled) -> Iterator[str]:
+        linear = self.nominal[name]
+        angles = np.degrees(settled.parts[name].pose.angles_from(linear.pose))
+        if angles.max() > _LARGEST_TURN:
+            yield (
+                f"{linear.part.sheet.part} turns by more than {_LARGEST_TURN}° in some assemblies. Tools keep their "
+                "directions, and contact and joints follow small turns only, so the figures are rough. Check the units "
+                "of gravity and young, and look for locators that lie nearly in a line."
+            )
