@@ -15,14 +15,13 @@ from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.snapping import NO_SNAP, settle
 from casm_solver.mechanics.step import State, Step
 from casm_solver.mechanics.turning import Turning
+from casm_solver.process import memory
 from casm_solver.process.outcome import Outcome
 from casm_solver.process.pins import drawn_offsets
 from casm_solver.process.simulation import Process
 
 TOLERANCE = 1e-4  # mm
 _ROUGH = 0.01  # of the thinnest sheet
-_CELLS_AT_ONCE = 150_000  # cells × samples of a batch, which take about 2 kB each
-_LARGEST_BATCH = 16
 _LARGEST_TURN = 15  # degrees
 
 
@@ -59,8 +58,7 @@ class LargeProcess:
         parts = self.model.parts
         self.nominal = dict(zip(parts, in_order(Linearised.nominal, parts.values(), work.jobs), strict=True))
         self._turning = Turning(parts, self.model.contacts, self.model.joints)
-        cells = sum(len(part.sheet.mesh.cells) for part in parts.values())
-        self.batch = int(np.clip(_CELLS_AT_ONCE // cells, 1, _LARGEST_BATCH))  # how many samples to solve at once
+        self.batch = memory.large_batch(sum(len(part.sheet.mesh.points) for part in parts.values()))
 
     def along(self, small: Process) -> "LargeProcess":
         """The same parts in another process of the same model."""

@@ -15,6 +15,7 @@ from casm_solver.study.schema import Study
 from casm_solver.variation.sampling import BLOCK
 
 _PROGRAM = 0.4e9  # Python, the libraries and the report
+_ELEMENTS, _STATE = 7e3, 2.5e3  # bytes a node with large displacements: of the elements, and of each sample
 _MENDS = {
     "meshes": "Use coarser meshes.",
     "contact points": "Set a wider contact_spacing, or make fewer weld orders.",
@@ -41,6 +42,11 @@ def available() -> float:
     return float(min(sizes))
 
 
+def large_batch(nodes: int) -> int:
+    """How many samples to solve at once with large displacements. One pass through a factor serves them all."""
+    return int(np.clip(available() / 5 / (_STATE * nodes), 1, 16 if nodes < 5000 else 8))
+
+
 def estimate(
     study: Study, nodes: Mapping[str, int], rows: Mapping[str, int], plans: Sequence[Plan], jobs: int
 ) -> dict[str, float]:
@@ -51,6 +57,9 @@ def estimate(
     batch = 8 * 8.0 * BLOCK * sum(rows.values())
     samples = study.run.samples if study.run.method == "monte-carlo" else 0
     fields = 200.0 * max(nodes[name] * min(rows[name], samples or np.inf) for name in nodes)
+    total, has_large = sum(nodes.values()), study.run.displacements != "small"
+    if study.run.displacements == "large":
+        batch += _STATE * total * large_batch(total)
     a_job = max(1.5 * factors[-1], steps[-1] / 2, batch, min(0.7e9, fields))
     needs = {
         "meshes": sum(factors),
@@ -58,6 +67,9 @@ def estimate(
         "samples": 8.0 * samples * (2 * len(study.kpcs) + 20),
         "jobs": (min(jobs, max(len(nodes), len(plans))) - 1) * a_job + (jobs - 1) * batch,
     }
+    if has_large:
+        needs["meshes"] += _ELEMENTS * total
+        a_job = max(a_job, _STATE * total * large_batch(total))
     needs["contact points" if steps[-1] > factors[-1] else "meshes"] += a_job
     return needs
 
