@@ -187,7 +187,7 @@ def _further_sample_seconds(tables: Tables) -> float:
     study, seconds = casm_solver.parse_study(tables), []
     for samples in (128, 1024, 1024 + 20_480):  # the first run loads the compiled kernel
         started = time.perf_counter()
-        casm_solver.run(study, samples=samples, jobs=1)
+        casm_solver.run(study, samples=samples, displacements="small", jobs=1)
         seconds.append(time.perf_counter() - started)
     return (seconds[2] - seconds[1]) / 20_480
 
@@ -228,7 +228,7 @@ def halved_spacing(path: Path = CROSS_MEMBER, samples: int = 1000) -> Iterator[s
     found = []
     yield "| Contact spacing | Contact points |\n|---|---|"
     for spacing in (10.0, 5.0):
-        own = replace(study, run=replace(study.run, contact_spacing=spacing, samples=samples))
+        own = replace(study, run=replace(study.run, contact_spacing=spacing, samples=samples, displacements="small"))
         yield f"| {spacing:g} | {sum(len(contact.rows) for contact in build_model(own).contacts)} |"
         found.append(casm_solver.run(own).summary["kpcs"])
     yield "\n| KPC | Mean at 10 mm | at 5 mm | σ at 10 mm | at 5 mm | Mean moves by, of σ | σ moves by |"

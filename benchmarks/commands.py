@@ -28,7 +28,8 @@ def example(out):
 
 def cross_member(out):
     folder = Path(shutil.copytree(case("cross-member").parent, Path(out, "case")))
-    tables, cache = study_tables(casm_solver.load_study(folder / "study.toml")), Path(out, "cache")
+    study = casm_solver.load_study(folder / "study.toml").with_run(displacements="small")
+    tables, cache = study_tables(study), Path(out, "cache")
 
     def seconds(*options):
         (folder / "changed.json").write_text(json.dumps(tables))

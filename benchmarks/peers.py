@@ -173,7 +173,7 @@ def by_nnls():
 
 def further_sample(study, samples):
     def seconds(count):
-        return processor_seconds(lambda: casm_solver.run(study, samples=count, jobs=1), 3)
+        return processor_seconds(lambda: casm_solver.run(study, samples=count, displacements="small", jobs=1), 3)
 
     return (seconds(1024 + samples) - seconds(1024)) / samples
 

@@ -11,6 +11,7 @@ NAMES = [
     "cad",
     "peers",
     "commands",
+    "displacements",
     "calculix",
     "scale",
     "search",

@@ -8,6 +8,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers" / "solver"))
 
+import large_problems
 import shell_problems
 from papers import MEANS, coverage, hashemian_lap
 from studies import solve
@@ -25,6 +26,15 @@ def shells():
     for axis in (1, 2):
         beam = shell_problems.twisted_beam
         row(f"twisted beam, axis {axis}", 4, beam("quad", 4, axis), 12, beam("triangle", 12, axis))
+
+
+def large_displacements():
+    for shape in ("quad", "triangle"):
+        row(shape, "end force", *large_problems.cantilever(shape, 16, force=4))
+        for turns in (0.5, 0.75, 1):
+            row(shape, f"{turns} turns", *large_problems.cantilever(shape, 16, moment=20 * np.pi * turns))
+        for count in (24, 40):
+            row(shape, f"hemisphere, {count}", *large_problems.pinched_hemisphere(shape, count, 400))
 
 
 def lap_joint(folder):
@@ -89,6 +99,7 @@ def measured_tables(tables=300):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         shells()
+        large_displacements()
         lap_joint(Path(scratch))
         intervals(Path(scratch))
     verdicts()

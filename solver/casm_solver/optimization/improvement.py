@@ -81,6 +81,12 @@ def confirm(study: Study, what: str, work: Work) -> Result:
     return running.solve(study, replace(work, progress=lambda _, done, total: work.progress(what, done, total)))
 
 
+def is_corrected(result: Result) -> bool:
+    """Whether a run needed large displacements, which no search has while it ranks designs."""
+    large = result.summary["large_displacements"]
+    return large is not None and large["use"] != "checked"
+
+
 def six_sigma(result: Result) -> float:
     """The RMS of the KPCs' 6σ in a result, defined as in `evaluation.spread`."""
     kpcs = result.summary["kpcs"].values()
@@ -97,6 +103,12 @@ def summary_of(
         warnings = [*warnings, f"KPC {quoted(lost)} passes as given, but fails in the new design."]
     if stopped:
         warnings = ["The search was cancelled, so a better design may exist. Run it again to go on.", *warnings]
+    if is_corrected(after) and task != "shims":
+        warnings = [
+            *warnings,
+            "The designs were ranked with small displacements, and the figures of this one have large ones. "
+            "So they are right, but a better design may exist.",
+        ]
     if len(study.parts) > 1 and not study.run.contact:
         warnings = [*warnings, "The study has contact = false, so the design is not confirmed with contact."]
     return {

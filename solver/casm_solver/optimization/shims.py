@@ -10,16 +10,26 @@ from casm_solver.base.errors import StudyError, about, quoted
 from casm_solver.formats.measurements import read_measurements
 from casm_solver.formats.meshes import find_mesh
 from casm_solver.optimization.budget import Budget, Spent, Stopped
-from casm_solver.optimization.improvement import SPENT, Improvement, confirm, goals_of, on_fresh_samples, summary_of
+from casm_solver.optimization.improvement import (
+    SPENT,
+    Improvement,
+    confirm,
+    goals_of,
+    is_corrected,
+    on_fresh_samples,
+    summary_of,
+)
 from casm_solver.process.model import Model, build_model
 from casm_solver.process.reanalysis import Reanalysis, Variant
 from casm_solver.process.simulation import Process
+from casm_solver.report.result import Result
 from casm_solver.study.goals import Shims
 from casm_solver.study.schema import Kpc, Locator, Study
 from casm_solver.study.validate import validate
 from casm_solver.variation.matching import check_matching, match_kpcs
 
 _ROUNDS = 6  # of slopes, since contact bends them
+_PASSES = 5  # of searching and confirming, where large displacements matter
 _WORTH = 0.05  # a shim must take this share of its own thickness off the misses
 Steps = tuple[int, ...]  # for each locator that can be shimmed
 
@@ -124,12 +134,22 @@ def shim(study: Study, budget: Budget) -> Improvement:
     margins = [3 * study.run.min_cpk * (kpc["sd"] or 0) + shims.step for kpc in before.summary["kpcs"].values()]
     targets = {kpc.name: _target(kpc, margin) for kpc, margin in zip(study.kpcs, margins, strict=True)}
     weights = np.repeat(_weights(study.kpcs, list(targets.values())), sizes)
-    budget.allow("Searching", goals.evaluations or _ROUNDS * (2 * len(locators) + 1) + 1)
+    passes = _PASSES if is_corrected(before) else 1
+    budget.allow("Searching", goals.evaluations or passes * _ROUNDS * (2 * len(locators) + 1) + 1)
     start = np.array(budget.ask("means", [best], means, cancellable=False)[0])
-    # The plant's own bias is taken to stay as it is.
-    first_rows = zip(study.kpcs, np.cumsum([0, *sizes]), strict=False)
-    bias = {kpc.name: measured[kpc.name] - start[k] for kpc, k in first_rows if kpc.name in measured}
-    wanted = np.repeat([targets[kpc.name] - bias.get(kpc.name, 0.0) for kpc in study.kpcs], sizes)
+    first_rows = dict(zip(study.kpcs, np.cumsum([0, *sizes]), strict=False))
+
+    def aims(run: Result, steps: Steps) -> np.ndarray:
+        """The means that the search's linear model must reach, after a whole `run` with these shims."""
+        linear, wanted = budget.ask("means", [steps], means, cancellable=False)[0], []
+        for kpc, row in first_rows.items():
+            mean, mean_before = (each.summary["kpcs"][kpc.name]["mean"] for each in (run, before))
+            if not is_corrected(run) or kpc.measure == "magnitude":
+                mean, mean_before = linear[row], start[row]
+            # The plant's own bias is taken to stay as it is, and so is what large displacements add.
+            bias = measured.get(kpc.name, mean_before) - mean_before + mean - linear[row]
+            wanted.append(targets[kpc.name] - bias)
+        return np.repeat(wanted, sizes)
 
     def misses(steps: Sequence[Steps]) -> np.ndarray:
         answers = budget.ask("means", steps, means)
@@ -142,22 +162,33 @@ def shim(study: Study, budget: Budget) -> Improvement:
         off = np.abs(misses([steps])[0])
         return off.max() + off.mean() + _WORTH * shims.step * np.abs(steps).sum()
 
-    with suppress(Spent, Stopped):
-        tried, steps = {best}, best
-        for _ in range(_ROUNDS):
-            nudges = np.vstack([np.eye(len(steps), dtype=int), -np.eye(len(steps), dtype=int)])
-            up, down = np.split(misses([tuple(row) for row in (steps + nudges).tolist()]), 2)
-            slopes = np.round((up - down).T / 2, 9)
-            steps = tuple(best_steps(misses([steps])[0] - slopes @ steps, slopes, most, _WORTH * shims.step).tolist())
-            if steps in tried:
-                break
-            tried.add(steps)
-            best = min(best, steps, key=loss)
-            budget.best = f"largest miss {np.abs(misses([best])[0] / weights).max():.3f} mm"
-    budget.save()
+    def search(best: Steps) -> Steps:
+        with suppress(Spent, Stopped):
+            tried, steps = {best}, best
+            for _ in range(_ROUNDS):
+                nudges = np.vstack([np.eye(len(steps), dtype=int), -np.eye(len(steps), dtype=int)])
+                up, down = np.split(misses([tuple(row) for row in (steps + nudges).tolist()]), 2)
+                slopes = np.round((up - down).T / 2, 9)
+                unshimmed = misses([steps])[0] - slopes @ steps
+                steps = tuple(best_steps(unshimmed, slopes, most, _WORTH * shims.step).tolist())
+                if steps in tried:
+                    break
+                tried.add(steps)
+                best = min(best, steps, key=loss)
+                budget.best = f"largest miss {np.abs(misses([best])[0] / weights).max():.3f} mm"
+        budget.save()
+        return best
 
-    found = replace(given, locators=tuple(shimmed(locator, best) for locator in study.locators))
-    after = confirm(found, "Confirming on fresh samples", budget.work)
+    after = before
+    for attempt in range(passes):
+        wanted, earlier = aims(after, best), best
+        best = search(best)
+        if attempt and best == earlier:
+            break
+        found = replace(given, locators=tuple(shimmed(locator, best) for locator in study.locators))
+        after = confirm(found, "Confirming on fresh samples", budget.work)
+        if budget.was_stopped or budget.was_spent:
+            break
     centring = {}
     for kpc in study.kpcs:
         old, new = (result.summary["kpcs"][kpc.name]["mean"] for result in (before, after))

@@ -167,6 +167,18 @@ def test_the_command_line_and_the_export_take_the_choice(tmp_path, capsys):
     assert "displacements" in capsys.readouterr().err
 
 
+def test_shims_centre_the_true_mean_of_a_sagging_skin(tmp_path):
+    tables = skin(tmp_path, sd=0.2, samples=40)
+    tables["kpc"] = [named(tables, "kpc", "middle") | {"lower": -5, "upper": -3}]
+    tables["optimize"] = {
+        "confirm_samples": 256,
+        "shims": {"step": 0.1, "limit": 2, "locators": ["block 4", "block 5"]},
+    }
+    found = casm_solver.optimize(casm_solver.parse_study(tables), task="shims", jobs=1).summary
+    assert found["centring"]["middle"]["before"] == approx(-4.69, abs=0.1)
+    assert found["kpcs"]["middle"]["mean"] == approx(-4, abs=0.05)
+
+
 def test_errors_from_few_pairs_cover_the_true_ones():
     random, covered = np.random.default_rng(0), []
     for _ in range(20):
