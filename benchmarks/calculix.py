@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -241,7 +242,8 @@ def halved_spacing(path: Path = CROSS_MEMBER, samples: int = 1000) -> Iterator[s
 
 
 def validation() -> Iterator[str]:
-    for build, samples, others in ((lap_joint, 5, [(3, 0.2), (3, 8)]), (hat_section, 4, []), (skin_with_strips, 2, [])):
+    fine_lap_joint = partial(lap_joint, size=5)  # with elements of 10 mm, neither program resolves a nugget
+    for build, samples, others in ((fine_lap_joint, 5, [(3, 8)]), (hat_section, 4, []), (skin_with_strips, 2, [])):
         yield from comparison(build, [*((sample, 2) for sample in range(1, samples + 1)), *others])
         yield ""
     if CROSS_MEMBER.exists():

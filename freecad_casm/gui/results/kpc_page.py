@@ -66,16 +66,19 @@ class KpcPage:
         if words.is_uncertain(kpc) and (bounds := kpc.get("capability_bounds")):
             low, high = (local(wording.figure(end, 2)) for end in bounds)
             lines.append(tr("The verdict is judged on {low} to {high}.").format(low=low, high=high))
-        if error := kpc.get("model_error"):  # an older result lacks the key
-            mean, sd = (length(error[key], kpc["sd"]) for key in ("mean", "sd"))
-            text = tr("Model's error: mean ±{mean}, σ ±{sd} {unit}")
-            lines.append(text.format(mean=mean, sd=sd, unit=length_unit()))
         if words.by_clements(kpc):
             lines.append(tr("Its Cpk is Clements' percentile index."))
         if kpc["sd"] and not kpc["histogram"]:
             lines.append(tr("A fitted curve: there are no samples."))
-        self._detail.setText("\n".join(lines))
-        self._detail.setToolTip(tooltip(" · ".join(lines)))
+        errors = []
+        if error := kpc.get("model_error"):  # an older result lacks the key
+            mean, sd = (length(error[key], kpc["sd"]) for key in ("mean", "sd"))
+            text = tr("Model's error: mean ±{mean}, σ ±{sd} {unit}")
+            errors.append(text.format(mean=mean, sd=sd, unit=length_unit()))
+        # A small screen has no room for another line, unless the error could turn the verdict or the KPC has none.
+        is_shown = kpc["passes"] is None or words.is_uncertain(kpc)
+        self._detail.setText("\n".join(lines + errors if is_shown else lines))
+        self._detail.setToolTip(tooltip(" · ".join(lines + errors)))
         self._histogram.show_kpc(kpc, self._marks.get(name))
         tables.fill(self._sources, _contributors(kpc))
         tables.let_shrink(self._sources)

@@ -1,13 +1,13 @@
 """A process with small displacements, and what large ones add to each of its samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from casm_solver.analysis.kernel_ridge import KernelRegression
-from casm_solver.analysis.pilot import Differences, Pilot, differences, effect_sizes, side_by_side
+from casm_solver.analysis.pilot import Differences, Pilot, differences, effect_sizes, keys_of, side_by_side
 from casm_solver.analysis.probes import Probes, at_probes
-from casm_solver.process.outcome import Outcome
+from casm_solver.process.outcome import Key, Outcome
 
 _NEGLIGIBLE = 1e-5  # mm
 
@@ -28,7 +28,7 @@ class CorrectedProcess:
         # For each part, shapes (nodes, 3, k) that span the pilot's differences. Each has an RMS of 1 mm.
         self.bases = {name: _basis(moved) for name, moved in pilot.differences.moved.items()}
         self._known = self._in_bases(pilot.differences)
-        self._numbers = {column.tobytes(): number for number, column in enumerate(pilot.draws.T + 0.0)}
+        self._numbers = {key: number for number, key in enumerate(keys_of(pilot.draws))}
         groups = list(self._descriptions(pilot.draws, pilot.small))
         self._centres = [group.mean(axis=1, keepdims=True) for group in groups]
         self._scales = [max(np.sqrt(len(groups) * group.var(axis=1).sum()), _NEGLIGIBLE) for group in groups]
@@ -43,11 +43,11 @@ class CorrectedProcess:
         if means is not None:
             found = self._in_bases(differences(self.large, draws, outcome, means))
         else:
-            numbers = np.array([self._numbers.get(column.tobytes(), -1) for column in draws.T + 0.0])
+            numbers = np.array([self._numbers.get(key, -1) for key in keys_of(draws)])
             found = self._solved(draws, outcome, numbers) if self.solves_all else self._learnt(draws, outcome, numbers)
         outcome.figures = {key: rows + found.figures[key] for key, rows in outcome.figures.items()}
         outcome.parts = {name: np.vstack([loading, found.moved[name]]) for name, loading in outcome.parts.items()}
-        outcome.warnings = found.warnings if self.solves_all else outcome.warnings + found.warnings
+        outcome.warnings = outcome.warnings + found.warnings
         outcome.snaps = found.counted_snaps(self.small)
         return outcome
 
@@ -85,7 +85,7 @@ class CorrectedProcess:
     def _descriptions(self, draws: np.ndarray, small: Outcome) -> Iterator[np.ndarray]:
         """Three groups of features, in mm: the draws, the KPCs and the surfaces."""
         yield draws * self._sizes
-        yield np.vstack([draws[:0], *(small.figures[key] for key in self.model.final_keys.values())])
+        yield _kpc_rows(small.figures)
         yield self._probes.read(small)
 
     def _features(self, draws: np.ndarray, small: Outcome) -> np.ndarray:
@@ -94,7 +94,13 @@ class CorrectedProcess:
 
     def _kpcs_and_probes(self, found: Differences) -> tuple[np.ndarray, np.ndarray]:
         probes = np.vstack([at_probes(self.model.parts[name].sheet.mesh, own) for name, own in found.moved.items()])
-        return np.vstack([probes[:0], *(found.figures[key] for key in self.model.final_keys.values())]), probes
+        return _kpc_rows(found.figures), probes
+
+
+def _kpc_rows(figures: Mapping[Key, np.ndarray]) -> np.ndarray:
+    """The rows of every KPC in every station, one below the other."""
+    no_rows = np.empty((0, next(iter(figures.values())).shape[1]))
+    return np.vstack([no_rows, *(rows for key, rows in figures.items() if key[0] == "kpc")])
 
 
 def _mixed(known: Differences, weights: np.ndarray, nearest: np.ndarray) -> Differences:

@@ -5,25 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from casm_solver.analysis.corrected import CorrectedProcess
-from casm_solver.analysis.model_error import Errors, element_errors, exceeds, kpc_values
+from casm_solver.analysis.model_error import Errors, element_errors, exceeds, kpc_values, slack_of
 from casm_solver.analysis.pilot import Pilot, first_draws
 from casm_solver.analysis.probes import Probes, at_probes
-from casm_solver.base.errors import quoted
+from casm_solver.base.errors import StudyError, quoted
 from casm_solver.base.parallel import Work
 from casm_solver.process.large import TOLERANCE, LargeProcess
 from casm_solver.process.model import Model
-from casm_solver.process.outcome import Outcome
+from casm_solver.process.outcome import Key, Outcome, measured
 from casm_solver.process.simulation import Process
+from casm_solver.study.named import table_of
 
 # Sizes of a pilot, as its first and its far samples: for a quick look, and in the stages of a correction.
 _LOOK = 6, 2
 STAGES = ((16, 16), (32, 32), (64, 64))
-_STAGES_FOR_ALL = 2  # so that the pilot spans the shapes of all samples
+_STAGES_FOR_ALL = 2  # where all samples are solved, their surfaces are kept as mixes of so large a pilot's
 _FOR_THE_SCATTER = 32  # samples
 # Errors, as shares of an sd: what Monte Carlo leaves as it is, the range of the other methods, and what gets a warning.
 _ACCEPTED, _IN_RANGE, _WARNED_FROM = 0.03, 0.06, 0.1
 _FAR = 8  # times as much may one far sample be off
-_OF_THE_MEAN = 0.01  # this share of a mean is less than the elements themselves may be off
+_WITHOUT_A_VERDICT = 3  # times as much may a force be off, or a KPC in an earlier station
 
 
 @dataclass(frozen=True)
@@ -60,19 +61,26 @@ def look_at_displacements(large: LargeProcess, work: Work) -> DisplacementCheck 
     process, model, run = large.small, large.model, large.model.study.run
     if run.method == "monte-carlo" and run.displacements == "large":
         return None
-    pilot, probes = Pilot(large.rough(), *_LOOK, work), Probes(model, work)
-    first = pilot.large.small.simulate(first_draws(model, _FOR_THE_SCATTER))
-    sds = np.vstack([kpc_values(model, first), probes.read(first)]).std(axis=1, ddof=1)
+    rough, method = large.rough(), f"The {run.method} method keeps to small displacements"
+    first = rough.small.simulate(first_draws(model, _FOR_THE_SCATTER))
+    try:
+        pilot = Pilot(rough, *_LOOK, work)
+    except StudyError as error:
+        if run.method == "monte-carlo":
+            return None
+        values = kpc_values(model, first)  # all of each figure may be wrong
+        errors = Errors(np.abs(values.mean(axis=1)), values.std(axis=1), np.zeros(len(values)))
+        warning = f"{method}, and this study is far out of their range. In a check, {error}"
+        return DisplacementCheck(process, 0, errors, 0, Outcome(warnings=[warning]))
     accepted = _ACCEPTED if run.method == "monte-carlo" else _IN_RANGE
-    found = _measure(pilot, probes, np.zeros((len(pilot.is_random),) * 2), accepted, sds)
+    found = _measure(pilot, Probes(model, work), None, accepted, first)
     notes = Outcome(warnings=list(pilot.differences.warnings), snaps=pilot.differences.counted_snaps(pilot.large.small))
-    method = f"The {run.method} method keeps to small displacements"
     if notes.snaps or not found.suffices:
         if run.method == "monte-carlo":
             return None
+        off = found.kpcs_off(model, accepted) or "the surfaces, earlier stations or rare assemblies"
         notes.warnings.append(
-            f"{method}, and this study is out of their range: large displacements change "
-            f"{found.kpcs_off(model, accepted) or 'the surfaces, or the rarer assemblies'}. Use monte-carlo."
+            f"{method}, and this study is out of their range: large displacements change {off}. Use monte-carlo."
         )
     elif run.displacements == "large":
         notes.warnings.append(f'{method}, which suffice here. Only monte-carlo solves displacements = "large".')
@@ -111,31 +119,45 @@ def corrected_again(process: Process, stages: int, work: Work) -> CorrectedProce
     return CorrectedProcess(pilot, Probes(process.model, work), process.model.study.run.displacements == "large")
 
 
-def _measure(
-    pilot: Pilot, probes: Probes, weights: np.ndarray, accepted: float, sds: np.ndarray | None = None
-) -> _Measure:
-    """The errors if the pilot's samples get these `weights` of its differences, at the KPCs and over the surface.
+def _figures_that_matter(pilot: Pilot) -> tuple[list[Key], np.ndarray]:
+    """The KPCs as they end, then as they leave earlier stations, and then the forces of tools that have a limit.
 
-    They suffice up to the `accepted` share of an sd. `sds` are those of the KPCs and then the probes, if the pilot is
-    too small to tell them.
+    Also returns how many times the error of a final KPC each of them may have.
+    """
+    final, study = list(pilot.model.final_keys.values()), pilot.model.study
+    limited = {("locator", x.name) for x in study.locators if x.max_force is not None}
+    limited |= {("tool", table_of(x), x.name) for x in study.joints if x.max_force is not None}
+    keys = final + [key for key in pilot.small.figures if key not in final and (key[0] == "kpc" or key[:-1] in limited)]
+    return keys, np.where(np.arange(len(keys)) < len(final), 1, _WITHOUT_A_VERDICT)
+
+
+def _measure(
+    pilot: Pilot, probes: Probes, weights: np.ndarray | None, accepted: float, scatter: Outcome | None = None
+) -> _Measure:
+    """The errors if the pilot's samples get these `weights` of its differences, or with None no correction at all.
+
+    They suffice up to the `accepted` share of an sd, in the figures that matter and over the surface. The sds are taken
+    from the samples of `scatter`, if the pilot is too small to tell them.
     """
     model, small, found, random = pilot.model, pilot.small, pilot.differences, pilot.is_random
     moved = np.vstack([at_probes(part.sheet.mesh, found.moved[name]) for name, part in model.parts.items()])
-    kpcs, surface = slice(len(model.kpcs)), slice(len(model.kpcs), None)
+    keys, leeway = _figures_that_matter(pilot)
 
-    def values(weights: np.ndarray) -> np.ndarray:
-        figures = {key: rows + found.figures[key] @ weights for key, rows in small.figures.items()}
-        return np.vstack([kpc_values(model, Outcome(figures)), probes.read(small) + moved @ weights])
+    def values(outcome: Outcome) -> np.ndarray:
+        return np.vstack([*(measured(outcome.figures[key]) for key in keys), probes.read(outcome)])
+
+    def corrected(weights: np.ndarray) -> np.ndarray:
+        figures = {key: small.figures[key] + found.figures[key] @ weights for key in keys}
+        return values(Outcome(figures, small.parts)) + np.pad(moved @ weights, ((len(keys), 0), (0, 0)))
 
     def with_surface(sizes: np.ndarray) -> np.ndarray:
-        return np.r_[sizes[kpcs], np.sqrt(probes.weights @ sizes[surface] ** 2)]
+        return np.r_[sizes[: len(keys)], np.sqrt(probes.weights @ sizes[len(keys) :] ** 2)]
 
-    cheap, true = values(weights), values(np.eye(len(weights)))
-    sds = cheap[:, random].std(axis=1, ddof=1) if sds is None else sds
-    errors = Errors.between(cheap[:, random], true[:, random], sds)
-    slack = _OF_THE_MEAN * with_surface(np.abs(true[:, random].mean(axis=1)))
-    largest = np.maximum(with_surface(errors.mean) - slack, with_surface(errors.sd)) + with_surface(errors.doubt)
-    too_large = exceeds(largest, accepted, with_surface(sds))
-    if not weights.any():  # a corrected run has the far samples as they were solved
-        too_large |= exceeds(with_surface(np.abs(true - cheap).max(axis=1)) - slack, _FAR * accepted, with_surface(sds))
-    return _Measure(Errors(errors.mean[kpcs], errors.sd[kpcs], errors.doubt[kpcs]), sds[kpcs], not too_large.any())
+    cheap, true = values(small) if weights is None else corrected(weights), corrected(np.eye(len(random)))
+    sds = (cheap[:, random] if scatter is None else values(scatter)).std(axis=1, ddof=1)
+    errors, means = Errors.between(cheap[:, random], true[:, random], sds), with_surface(true[:, random].mean(axis=1))
+    largest = Errors(*map(with_surface, (errors.mean, errors.sd, errors.doubt))).beyond(means).largest
+    if weights is None:  # a corrected run has the far samples as they were solved
+        largest = np.maximum(largest, (with_surface(np.abs(true - cheap).max(axis=1)) - slack_of(means)) / _FAR)
+    suffices, kpcs = not exceeds(largest / np.r_[leeway, 1], accepted, with_surface(sds)).any(), slice(len(model.kpcs))
+    return _Measure(Errors(errors.mean[kpcs], errors.sd[kpcs], errors.doubt[kpcs]), sds[kpcs], suffices)

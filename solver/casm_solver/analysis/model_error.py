@@ -52,6 +52,10 @@ class Errors:
         """The larger of each figure's two errors, as small as it may be."""
         return np.maximum(self.mean, self.sd) - self.doubt
 
+    def beyond(self, means: np.ndarray) -> "Errors":
+        """The errors that matter beside these `means`: less than the elements themselves may be off does not."""
+        return Errors(np.maximum(self.mean - slack_of(means), 0), self.sd, self.doubt)
+
     def times(self, factor: float) -> "Errors":
         """All errors scaled by a factor."""
         return Errors(factor * self.mean, factor * self.sd, factor * self.doubt)
@@ -80,6 +84,11 @@ def element_errors(pilot: Pilot) -> Errors:
     # A KPC beside a clamp scatters little, however far the clamp bends its part.
     own = kpc_values(pilot.model, pilot.small)[:, random].std(axis=1, ddof=1)
     return Errors(mean, np.minimum(sd, np.maximum(2 * _OF_THE_ELEMENTS * own, NEGLIGIBLE)), np.zeros(len(sd)))
+
+
+def slack_of(means: np.ndarray) -> np.ndarray:
+    """How far means may be off without a correction: half of what the elements may be."""
+    return _OF_THE_ELEMENTS / 2 * np.abs(means)
 
 
 def kpc_values(model: Model, outcome: Outcome) -> np.ndarray:

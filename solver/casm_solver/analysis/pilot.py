@@ -25,7 +25,7 @@ class Differences:
     """What large displacements add to the outcome of small ones. The last axis of each array counts the samples."""
 
     figures: dict[Key, np.ndarray]
-    moved: dict[str, np.ndarray]  # (nodes, 3, samples)
+    moved: dict[str, np.ndarray]  # (nodes, 3, samples), until a `CorrectedProcess` turns them into coefficients
     snaps: dict[str, np.ndarray]  # as in `Solved`
     warnings: list[str]
 
@@ -45,6 +45,11 @@ def first_draws(model: Model, count: int) -> np.ndarray:
     return np.hstack(list(drawn))[:, :count] * model.kept[:, None]
 
 
+def keys_of(draws: np.ndarray) -> list[bytes]:
+    """A key for each column, equal for equal ones. Adding zero turns −0 into 0."""
+    return [column.tobytes() for column in draws.T + 0.0]
+
+
 def effect_sizes(model: Model) -> np.ndarray:
     """How far a unit of each variable moves any row, in mm, as a column."""
     sizes = [np.abs(source.effects).max(axis=0, initial=0) for source in model.sources]
@@ -57,7 +62,7 @@ def differences(
     """Solves samples with large displacements, and subtracts their outcome with `small` ones."""
     model, given = large.model, draws if means is None else np.vstack([draws, means])
     firsts: dict[bytes, int] = {}
-    alike = [firsts.setdefault(column.tobytes(), number) for number, column in enumerate(given.T + 0.0)]
+    alike = [firsts.setdefault(key, number) for number, key in enumerate(keys_of(given))]
     unique = np.array(list(firsts.values()))
 
     def solve(samples: np.ndarray) -> Differences:

@@ -86,6 +86,9 @@ class Sampler:
         self._total = total
         wanted = zip(starts, islice(self._blocks, len(starts)), strict=True)
         batches = (draws[:, : total - start] * self.model.kept[:, None] for start, draws in wanted)
+        if isinstance(process, CorrectedProcess) and process.solves_all:  # a whole block would take long
+            sizes = range(process.large.batch, BLOCK, process.large.batch)
+            batches = (piece for block in batches for piece in np.hsplit(block, sizes) if piece.shape[1])
         self.work.progress(self._stage, self.done, total)
         for draws, outcome in self.work.map(lambda draws: (draws, process.simulate(draws)), batches):
             replicates = replicate_of(self.done, draws.shape[1])
@@ -100,7 +103,8 @@ class Sampler:
                 self.parts[name].add(values)
             self.probes.add(outcome, replicates)
             self.notes.take_notes(outcome)
-            self._checkpoint.save_if_due(self._state)
+            if self.done % BLOCK == 0:
+                self._checkpoint.save_if_due(self._state)
             self.work.progress(self._stage, self.done, total)
 
     def spreads(self) -> dict[Key, Figures]:

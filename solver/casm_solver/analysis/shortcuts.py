@@ -1,8 +1,9 @@
 """The shortcuts of a run: which it can afford, and what they cost."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from threading import Event
 
 from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.displacement_check import (
@@ -111,12 +112,20 @@ def _check(process: Process, work: Work) -> tuple[SpacingCheck, DisplacementChec
         spacing = check_spacing(process, work)
         large, found = look(spacing.process)
     else:
-        pool = ThreadPoolExecutor(1)
-        pending = pool.submit(check_spacing, process, Work(work.jobs - 1))
-        pool.shutdown(wait=False)
-        large, found = look(process)
-        if process.model.contacts:
-            work.progress(STAGE, 0, 1)
+        abandoned = Event()
+
+        def stop_if_abandoned(*_: object) -> None:
+            if abandoned.is_set():
+                raise CancelledError
+
+        with ThreadPoolExecutor(1) as pool:
+            pending = pool.submit(check_spacing, process, Work(work.jobs - 1, stop_if_abandoned))
+            try:
+                large, found = look(process)
+                while not wait([pending], timeout=0.5).done:
+                    work.progress(STAGE, 0, 1)
+            finally:
+                abandoned.set()
         if (spacing := pending.result()).halvings:
             large, found = look(spacing.process)
     return spacing, found or correct_displacements(large, work)

@@ -42,15 +42,15 @@ def check_spacing(process: Process, work: Work) -> SpacingCheck:
     values = _values(process.abridged(), draws)
     while True:
         factor, other_values = _at_another_spacing(process, draws, work)
-        sds = values.std(axis=1, ddof=1)
+        means, sds = values.mean(axis=1), values.std(axis=1, ddof=1)
         errors = Errors.between(values, other_values, sds)
         may_halve = factor < 1 and halvings < MOST_HALVINGS and model.study.run.contact_spacing is None
-        if not (may_halve and exceeds(errors.certain, _HALVED_FROM, sds).any()):
+        if not (may_halve and exceeds(errors.beyond(means).certain, _HALVED_FROM, sds).any()):
             break
         process, values = Process(respaced(process.model, factor, work), work=work), other_values
         halvings += 1
     errors, warnings = errors.times(_TO_THE_LIMIT if factor < 1 else 1), []
-    if (off := exceeds(errors.certain, _WARNED_FROM, sds)).any():
+    if (off := exceeds(errors.beyond(means).certain, _WARNED_FROM, sds)).any():
         spacing = min(contact.spacing for contact in process.model.contacts)
         warnings.append(
             f"KPC {quoted(np.array(list(model.final_keys))[off].tolist())} depends on where the contact points lie: "

@@ -18,13 +18,18 @@ import numpy as np
 from casm_solver.base.errors import StudyError, triple
 from casm_solver.mechanics.deformed import Deformed, Linearised
 from casm_solver.mechanics.play import Play
+from casm_solver.mechanics.settling import TOUCHING
 from casm_solver.mechanics.step import State, Step
 from casm_solver.mechanics.turning import Turning
 
-_ITERATIONS = 400
+ITERATIONS = 1000
 _ON_ONE_MODEL = 50  # iterations, after which a sample gets a new linear model
 _LARGEST_TURN = 0.1  # radians in one move; the linear model's pose may be twice as far
 _SOFTEST = 0.1  # of the linear model's stiffness; a move is scaled up by at most the inverse
+_SOFT = 0.7  # a sample that meets less of that stiffness may have snapped
+_DIVERGING = 0.7  # a fit that turns the nodes by this share of the move before it would not come to an end
+_SETTLED_AFTER = 10  # iterations, from which on a loose part no longer rocks
+_PRELOAD = 1e-4  # of a rocking part's weight
 _RIPPLE = 0.03  # of the thickness; no tolerance may be as large
 
 
@@ -47,7 +52,8 @@ class _Course:
     offsets: np.ndarray
     iterations: np.ndarray
     work: np.ndarray  # that the unbalanced loads did in the last balancing move; zero if it was on another model
-    fitted: np.ndarray  # mm that the last fit did
+    fit_move: np.ndarray  # mm that the last fit moved a node at most
+    softness: np.ndarray  # 1 once it has met little stiffness, or strayed from its linear model
     turn: np.ndarray  # radians that the last iteration turned a node at most
 
     def of(self, samples: np.ndarray) -> "_Course":
@@ -64,11 +70,24 @@ class Descent:
     `models` follow the order of the step's parts. They and `step` change when a batch needs a new linear model.
     """
 
+    # While `solve` runs: the whole batch, and those of its samples that are being iterated. The second pair is the
+    # first itself until a sample stops, and a copy from then on.
+    _whole: _Course
+    _all: list[Deformed]
+    _course: _Course
+    _parts: list[Deformed]
+
     def __init__(
-        self, step: Step, play: Play | None, models: Sequence[Linearised], turning: Turning, owners: Sequence[str]
+        self,
+        step: Step,
+        play: Play | None,
+        models: Sequence[Linearised],
+        turning: Turning,
+        owners: Sequence[str],
+        iterations: int = ITERATIONS,
     ) -> None:
         self.step, self.models = step, list(models)
-        self._play, self._turning, self._owners = play, turning, owners
+        self._play, self._turning, self._owners, self._iterations = play, turning, owners, iterations
         self._set_up()
         self.predicted: list[np.ndarray] = []  # for each part, the `bending` of the last linear solution
 
@@ -80,7 +99,7 @@ class Descent:
         count, self._tolerance = start.guess.shape[1], tolerance
         self._all = self._parts = list(parts)
         given = start.free_values.copy(), start.guess.copy(), start.offsets.copy()
-        self._whole = self._course = _Course(np.arange(count), *given, *np.zeros((4, count)))
+        self._whole = self._course = _Course(np.arange(count), *given, *np.zeros((5, count)))
         values, gaps = np.empty((len(self.step.read), count)), np.empty((len(self.step.plan.pushing), count))
         self._found = State(self._whole.forces, np.empty((0, count)), values, gaps, rocks=False)
         state, moves = self._solve_linear([load - part.loads for load, part in zip(loads, parts, strict=True)])
@@ -89,10 +108,25 @@ class Descent:
         self.predicted = [x.bending(move) for x, move in zip(self.models, moves, strict=True)]
         self._apply(state, moves, _at_most(2 * _LARGEST_TURN, _largest_turn(moves)))
         self._course.turn = _largest_turn(moves)
+        if state.rocks:
+            self._keep_sides(state)
         waiting = np.arange(count)
         while len(waiting := self._iterate(waiting)):
             self._linearise_among(waiting)
         return self._found
+
+    @property
+    def softened(self) -> np.ndarray:
+        """A mask of the samples that gave way easily in the last `solve`, or went far from the linear model."""
+        return self._whole.softness > 0
+
+    def _keep_sides(self, state: State) -> None:
+        """Presses each rocking part lightly onto the supports that the linear solution has chosen for it."""
+        pushing, preload = self.step.plan.pushing, np.zeros_like(state.forces)
+        preload[pushing] = _PRELOAD * state.forces[pushing].max(axis=0) * (state.gaps < TOUCHING)
+        for condensed, part in zip(self.step.parts, self._parts, strict=True):
+            part.forces += preload[condensed.rows]
+        self._found = replace(self._found, rocks=True)
 
     def _iterate(self, samples: np.ndarray) -> np.ndarray:
         """Iterates these samples with the present linear model. Returns those that need another."""
@@ -128,10 +162,11 @@ class Descent:
         misfits = [x.elements.strains(part.pose) - part.unstressed - part.elastic for x, part in pairs]
         state, moves = self._solve_linear([-x.loads(misfit) for x, misfit in zip(self.models, misfits, strict=True)])
         distance = np.max([part.pose.angles_from(x.pose).max(axis=0) for x, part in pairs], axis=0)
-        course.fitted, turn = _largest_move(moves), _largest_turn(moves)
-        # A fit that turns the nodes about as far as the move that it follows would not come to an end.
-        diverges = (turn > 0.7 * course.turn) & (course.fitted > 10 * self._tolerance)
-        strays = (diverges & (distance > 1e-6)) | (distance > 2 * _LARGEST_TURN)
+        course.fit_move, turn = _largest_move(moves), _largest_turn(moves)
+        diverges = (turn > _DIVERGING * course.turn) & (course.fit_move > 10 * self._tolerance)
+        is_models_own = distance < 1e-6  # no other model could be nearer
+        strays = (diverges & ~is_models_own) | (distance > 2 * _LARGEST_TURN)
+        course.softness[strays] = 1
         self._apply(state, moves, np.where(strays, 0.0, 1.0), misfits)
         course.turn = np.where(strays, course.turn, turn)
         return strays
@@ -139,13 +174,15 @@ class Descent:
     def _balance(self) -> np.ndarray:
         """Moves the nodes by the unbalanced loads. Returns a mask of the samples that have converged."""
         course = self._course
-        scale = 1 / np.maximum(self._update_unbalanced(), _SOFTEST)
+        stiffness = self._update_unbalanced()
+        course.softness[stiffness < _SOFT] = 1
+        scale = 1 / np.maximum(stiffness, _SOFTEST)
         state, moves = self._solve_linear([scale * part.unbalanced for part in self._parts])
         share = _at_most(_LARGEST_TURN, _largest_turn(moves))
         for linear, part, move in zip(self.models, self._parts, moves, strict=True):
             reach = np.maximum(linear.thickness / 2, _largest_move([part.moved]) / 4)
             share = np.minimum(share, _at_most(reach, _largest_move([move])))
-        off = np.maximum(_largest_move(moves) / np.minimum(scale, 1), course.fitted)
+        off = np.maximum(_largest_move(moves) / np.minimum(scale, 1), course.fit_move)
         converged = off < self._tolerance
 
         self._apply(state, moves, share)
@@ -158,7 +195,7 @@ class Descent:
         done = course.number[converged]
         self._found.values[:, done], self._found.gaps[:, done] = state.values[:, converged], state.gaps[:, converged]
         self._found = replace(self._found, rocks=self._found.rocks or state.rocks)
-        if (failed := ~converged & ((course.iterations >= _ITERATIONS) | ~np.isfinite(off))).any():
+        if (failed := ~converged & ((course.iterations >= self._iterations) | ~np.isfinite(off))).any():
             raise self._failure(int(failed.argmax()))
         return converged
 
@@ -184,16 +221,20 @@ class Descent:
 
     def _solve_linear(self, loads: Sequence[np.ndarray]) -> tuple[State, list[np.ndarray]]:
         """The linear step, from the present state and under further nodal `loads`: its state, and each part's move."""
-        step, moves, resultants = self.step, [], []
+        step, moves, resultants, known = self.step, [], [], []
         values = self._course.free_values - step.sag[:, None]
         values[self._turning.rows] += self._turning.values(self._displacements())
         for condensed, part, load in zip(step.parts, self._parts, loads, strict=True):
             moves.append(condensed.sheet.factor.solve(load) if load.any() else np.zeros_like(part.moved))
             # The step finds the rows' forces anew, and has the weight of its load cases already.
             values[condensed.rows] += condensed.ports @ (part.moved + moves[-1]) - condensed.flexibility @ part.forces
-            known = condensed.modes.T @ part.forces + condensed.resultants @ step.plan.load_factors[:, None]
-            resultants.append(condensed.sheet.rigid_modes.T @ load - known)
-        state = self._solve_rows(np.vstack([values, *resultants]))
+            known.append(condensed.modes.T @ part.forces + condensed.resultants @ step.plan.load_factors[:, None])
+            resultants.append(condensed.sheet.rigid_modes.T @ load)
+        further = np.vstack(resultants)
+        if step.is_loose:  # the least moment would throw a balanced part from one support to the other, and back
+            is_settled = self._found.rocks | (self._course.iterations >= _SETTLED_AFTER)
+            further -= step.loose_motions @ (step.loose_motions.T @ further) * is_settled
+        state = self._solve_rows(np.vstack([values, further - np.vstack(known)]))
         by_part = zip(step.parts, self._parts, moves, np.split(state.motions, len(moves)), strict=True)
         for condensed, part, move, motions in by_part:
             move += condensed.sheet.factor.solve(condensed.ports.T @ (state.forces[condensed.rows] - part.forces))
@@ -245,7 +286,7 @@ class Descent:
         place = triple(linear.elements.mesh.points[moves[number].argmax()], 1)
         return StudyError(
             f"large displacements did not converge: {linear.part.sheet.part} does not come to rest at {place}. "
-            "Support it there, and check the units of gravity and young."
+            'Support it there, and check the units of gravity and young. displacements = "small" gives linear figures.'
         )
 
 

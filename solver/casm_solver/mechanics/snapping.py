@@ -1,7 +1,8 @@
 """Solves a step with large displacements, and finds the samples in which a sheet snaps through or buckles.
 
-Most samples go to their equilibrium at once. Where a sheet yields much more than the linear model says, the way there
-can decide where it ends. Such a sample is solved again in increments, as the tools close and the loads rise.
+Most samples go to their equilibrium at once. Where a sheet gives way much more than the linear model says, the way
+there can decide where it ends. Such a sample is solved again in increments, as the tools close and the loads rise. An
+increment in which a node seems to jump is split once more, which tells a jump from a steep but smooth stretch.
 """
 
 from collections.abc import Sequence
@@ -15,8 +16,9 @@ from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State
 
 NO_SNAP = -1
-_INCREMENTS = 8
-_JUMP = 4.0  # a sheet snaps in an increment that bends it this many times as far as the linear model does
+_INCREMENTS, _SPLITS = 8, 4
+_STEEP = 3.0  # a node may jump if it bends this many times as far as in the increment before, and as the linear model
+_JUMP = 0.45  # it does if one split has this share of its move; the square root of buckling gives more
 _ROUGH = 0.005  # of the thickness: the tolerance on the way
 
 
@@ -34,17 +36,17 @@ def settle(descent: Descent, parts: Sequence[Deformed], start: Start, tolerance:
     loads = [linear.part.loads @ descent.step.plan.load_factors[:, None] for linear in descent.models]
     before = [part.of(np.arange(count)) for part in parts]
     state = descent.solve(parts, loads, start, tolerance)
-    snaps, yields = np.full((len(parts), count), NO_SNAP), np.zeros(count, bool)
-    for linear, part, earlier, expected in zip(descent.models, parts, before, descent.predicted, strict=True):
-        moved = linear.bending(part.moved - earlier.moved)
-        is_further = moved - expected > np.maximum(linear.thickness, expected) / 2
-        yields |= (is_further & (moved > moved.max(axis=0) / 2)).any(axis=0)
-    if len(samples := np.flatnonzero(yields)):
-        again = [part.of(samples) for part in before]
-        shares = [expected.max(axis=0)[samples] / _INCREMENTS for expected in descent.predicted]
-        start = Start(start.free_values[:, samples], start.guess[:, samples], start.offsets[:, samples])
-        found = _in_increments(descent, again, loads, start, tolerance, shares)
-        for part, own in zip(parts, again, strict=True):
+    snaps, is_suspect = np.full((len(parts), count), NO_SNAP), np.zeros(count, bool)
+    for linear, part, earlier, predicted in zip(descent.models, parts, before, descent.predicted, strict=True):
+        bent = linear.bending(part.moved - earlier.moved)
+        is_further = bent - predicted > np.maximum(linear.thickness, predicted) / 2
+        # A sheet that only stiffens shifts the lines along which it hardly moves. That is no snap.
+        is_suspect |= (is_further & (descent.softened | (bent > bent.max(axis=0) / 2))).any(axis=0)
+    if len(samples := np.flatnonzero(is_suspect)):
+        linear_increments = [predicted[:, samples] / _INCREMENTS for predicted in descent.predicted]
+        path = _Path.from_state(descent, before, loads, start).of(samples)
+        found = _in_increments(path, linear_increments, tolerance)
+        for part, own in zip(parts, path.parts, strict=True):
             part.put(samples, own)
         for key in ("forces", "values", "gaps"):
             getattr(state, key)[:, samples] = getattr(found.state, key)
@@ -52,36 +54,71 @@ def settle(descent: Descent, parts: Sequence[Deformed], start: Start, tolerance:
     return Equilibrium(state, snaps)
 
 
-def _in_increments(
-    descent: Descent,
-    parts: Sequence[Deformed],
-    loads: Sequence[np.ndarray],
-    start: Start,
-    tolerance: float,
-    expected: Sequence[np.ndarray],
-) -> Equilibrium:
-    """Closes the step's tools, opens those of the step before and changes the loads, all in equal increments.
+@dataclass(frozen=True)
+class _Path:
+    """The way through a step: its tools close, those of the step before open, and the loads change, all evenly."""
 
-    `expected` is how far the linear model bends each part in an increment.
-    """
-    plan, values, first_loads = descent.step.plan, start.free_values.copy(), []
-    for linear, part in zip(descent.models, parts, strict=True):
-        values[linear.part.rows] += linear.part.ports @ part.moved
-        opens = ~np.isin(linear.part.rows, joined(plan.holding, plan.pushing))
-        first_loads.append(part.loads + linear.part.ports.T @ (part.forces * opens[:, None]))
-    to_close = np.zeros_like(values)
-    to_close[plan.holding], to_close[plan.pushing] = values[plan.holding], np.minimum(values[plan.pushing], 0)
+    descent: Descent
+    parts: Sequence[Deformed]
+    first_loads: Sequence[np.ndarray]  # with the forces of the tools that open
+    last_loads: Sequence[np.ndarray]
+    start: Start
+    to_close: np.ndarray  # how far each row is from where the step holds it
 
-    snaps = np.full((len(parts), values.shape[1]), NO_SNAP)
+    @classmethod
+    def from_state(
+        cls, descent: Descent, parts: Sequence[Deformed], loads: Sequence[np.ndarray], start: Start
+    ) -> "_Path":
+        plan, values, first_loads = descent.step.plan, start.free_values.copy(), []
+        for linear, part in zip(descent.models, parts, strict=True):
+            values[linear.part.rows] += linear.part.ports @ part.moved
+            opens = ~np.isin(linear.part.rows, joined(plan.holding, plan.pushing))
+            first_loads.append(part.loads + linear.part.ports.T @ (part.forces * opens[:, None]))
+        to_close = np.zeros_like(values)
+        to_close[plan.holding], to_close[plan.pushing] = values[plan.holding], np.minimum(values[plan.pushing], 0)
+        return cls(descent, parts, first_loads, loads, start, to_close)
+
+    def of(self, samples: np.ndarray) -> "_Path":
+        """A copy with these samples alone, as far as they have come."""
+        start = Start(*(each[:, samples] for each in (self.start.free_values, self.start.guess, self.start.offsets)))
+        parts, first_loads = [x.of(samples) for x in self.parts], [x[:, samples] for x in self.first_loads]
+        return _Path(self.descent, parts, first_loads, self.last_loads, start, self.to_close[:, samples])
+
+    def go(self, left: float, tolerance: float) -> tuple[State, list[np.ndarray]]:
+        """Goes on until that share of the way is `left`. Returns the state there, and how each part has moved."""
+        loads = [last + left * (first - last) for first, last in zip(self.first_loads, self.last_loads, strict=True)]
+        before = [part.moved.copy() for part in self.parts]
+        partly = replace(self.start, free_values=self.start.free_values - left * self.to_close)
+        state = self.descent.solve(self.parts, loads, partly, tolerance)
+        self.start.guess[:] = state.forces
+        return state, [part.moved - earlier for part, earlier in zip(self.parts, before, strict=True)]
+
+
+def _in_increments(path: _Path, linear_increments: Sequence[np.ndarray], tolerance: float) -> Equilibrium:
+    """Follows a path to its end. `linear_increments` are how far the linear model bends each part's nodes in one."""
+    descent, everyone = path.descent, np.arange(path.to_close.shape[1])
+    snaps = np.full((len(path.parts), len(everyone)), NO_SNAP)
+    last = [each.max(axis=0) for each in linear_increments]  # how far the increment before has bent each node
     rough = max(_ROUGH * min(linear.thickness for linear in descent.models), tolerance)
     for left in np.arange(_INCREMENTS)[::-1] / _INCREMENTS:
-        now = [load + left * (first - load) for first, load in zip(first_loads, loads, strict=True)]
-        before = [part.moved.copy() for part in parts]
-        partly = replace(start, free_values=start.free_values - left * to_close)
-        state = descent.solve(parts, now, partly, rough if left else tolerance)
-        start = replace(start, guess=state.forces)
-        for number, (linear, part) in enumerate(zip(descent.models, parts, strict=True)):
-            move = part.moved - before[number]
-            jumps = linear.bending(move).max(axis=0) > np.maximum(_JUMP * expected[number], linear.thickness / 10)
-            snaps[number] = np.where(jumps & (snaps[number] == NO_SNAP), lengths(move).argmax(axis=0), snaps[number])
+        before, steepest = path.of(everyone), np.full_like(snaps, NO_SNAP)
+        state, moves = path.go(left, rough if left else tolerance)
+        for number, (linear, move) in enumerate(zip(descent.models, moves, strict=True)):
+            bent, expected = linear.bending(move), np.maximum(linear_increments[number], descent.predicted[number])
+            is_steep = bent > np.maximum(_STEEP * np.maximum(expected, last[number]), linear.thickness / 5)
+            is_new = is_steep.any(axis=0) & (snaps[number] == NO_SNAP)
+            steepest[number, is_new], last[number] = (lengths(move) * is_steep).argmax(axis=0)[is_new], bent
+        if len(samples := np.flatnonzero((steepest != NO_SNAP).any(axis=0))):
+            nodes = steepest[:, samples]
+            jumps = _jumps(before.of(samples), left, nodes, rough) & (nodes != NO_SNAP)
+            snaps[:, samples] = np.where(jumps, nodes, snaps[:, samples])
     return Equilibrium(state, snaps)
+
+
+def _jumps(path: _Path, left: float, nodes: np.ndarray, tolerance: float) -> np.ndarray:
+    """Splits the increment that ends at `left`, and tells which of the `nodes` (parts, samples) jump in it."""
+    travels, samples = [], np.arange(nodes.shape[1])
+    for split in np.arange(_SPLITS)[::-1] / (_SPLITS * _INCREMENTS):
+        moves = path.go(left + split, tolerance)[1]
+        travels.append([lengths(move)[own, samples] for move, own in zip(moves, nodes, strict=True)])
+    return np.max(travels, axis=0) > _JUMP * np.sum(travels, axis=0)

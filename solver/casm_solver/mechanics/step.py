@@ -6,6 +6,7 @@ problem in the forces on the pushing rows, with one matrix for all samples.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
@@ -116,6 +117,11 @@ class Step:
         """Whether some rigid motion is stopped only by rests or other sheets, so that a part could fall off."""
         return bool(self._free.shape[1])
 
+    @cached_property
+    def loose_motions(self) -> np.ndarray:
+        """The rigid motions that only pushing rows stop, as orthonormal columns (6 × parts, k)."""
+        return np.linalg.qr(self._bodies.modes @ self._free)[0]
+
     def _soft_springs(self, weight: np.ndarray, flexibilities: np.ndarray) -> np.ndarray:
         """The stiffness of soft springs that hold the motions which only pushing rows stop.
 
@@ -123,7 +129,7 @@ class Step:
         """
         if not self.is_loose:
             return np.zeros((len(weight), len(weight)))
-        free = np.linalg.qr(self._bodies.modes @ self._free)[0]
+        free = self.loose_motions
         softest = max(flexibilities.max(), 1e3 * self._rigid)
         drop = 10.0 / max(float(np.linalg.norm(weight @ free)), 1e-30)  # lets a part fall 10 mm in a round
         return free @ free.T / np.clip(drop, 1e2 * softest, max(1e2 * softest, 1e9 * self._rigid))

@@ -9,7 +9,7 @@ import numpy as np
 from casm_solver.base.errors import about
 from casm_solver.base.parallel import ALONE, Work, in_order
 from casm_solver.mechanics.deformed import Deformed, Linearised
-from casm_solver.mechanics.descent import Descent, Start
+from casm_solver.mechanics.descent import ITERATIONS, Descent, Start
 from casm_solver.mechanics.play import Play
 from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.snapping import NO_SNAP, settle
@@ -55,6 +55,7 @@ class LargeProcess:
 
     def __init__(self, small: Process, work: Work = ALONE) -> None:
         self.small, self.model, self.tolerance = small, small.model, TOLERANCE
+        self._iterations = ITERATIONS
         parts = self.model.parts
         self.nominal = dict(zip(parts, in_order(Linearised.nominal, parts.values(), work.jobs), strict=True))
         self._turning = Turning(parts, self.model.contacts, self.model.joints)
@@ -70,6 +71,7 @@ class LargeProcess:
         """The process for a quick look: only the steps that decide the KPCs, and those to a wide tolerance."""
         other = self.along(self.small.abridged())
         other.tolerance = max(_ROUGH * min(linear.thickness for linear in self.nominal.values()), TOLERANCE)
+        other._iterations = ITERATIONS // 10
         return other
 
     def solve(self, draws: np.ndarray, means: np.ndarray | None = None) -> Solved:
@@ -96,7 +98,9 @@ class LargeProcess:
                 deviations = model.unstressed(name, draws, means).reshape(-1, draws.shape[1])
                 parts[name] = Deformed.arriving(models[name].elements, len(model.parts[name].rows), deviations)
             with about(plan):
-                descent = Descent(step, play, [models[name] for name in plan.parts], self._turning, model.owners)
+                descent = Descent(
+                    step, play, [models[name] for name in plan.parts], self._turning, model.owners, self._iterations
+                )
                 start = Start(free_values, guess, offsets)
                 found = settle(descent, [parts[name] for name in plan.parts], start, self.tolerance)
             models |= zip(plan.parts, descent.models, strict=True)

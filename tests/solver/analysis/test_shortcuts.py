@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import ndtr
 
 import casm_solver
 from casm_solver.analysis.kernel_ridge import KernelRegression
@@ -107,6 +108,20 @@ def test_the_views_of_a_welded_assembly_have_large_displacements(tmp_path):
     assert moved == approx(run.result.surfaces["A"].mean_displacement, abs=5e-4)
 
 
+def test_an_earlier_station_is_corrected_though_the_last_would_not_need_it(tmp_path):
+    tables = skin(tmp_path, samples=40, sd=0.1) | {"station": [{"name": "load"}, {"name": "gauge"}]}
+    blocks = [(x, y) for x in range(50, 1000, 150) for y in range(50, 700, 150)]
+    tables["locator"] += fixture("skin", blocks, (250, 350), (750, 350), prefix="g", station="gauge", error={"sd": 0.1})
+    assert solve(tables).summary["kpcs"]["middle"]["stations"]["load"]["mean"] == approx(-4.69, rel=0.02)
+
+
+def test_solving_every_assembly_reports_its_progress_after_each_batch(tmp_path):
+    done = []
+    tables = clamped_skin(tmp_path, samples=150, displacements="large")
+    solve(tables, progress=lambda stage, count, _: stage == "Simulating assemblies" and done.append(count))
+    assert done[-1] == 150 and np.diff(done).max() <= 16
+
+
 def test_a_record_from_before_the_choice_has_small_displacements(tmp_path):
     path = Recorded(skin(tmp_path, displacements="small"), tmp_path).path
     with zipfile.ZipFile(path) as archive:
@@ -122,8 +137,9 @@ def test_a_snap_is_named_with_its_place_and_its_share(tmp_path):
     named(tables, "kpc", "middle").update(lower=-50, upper=50)
     result = solve(tables)
     (snap,), middle = result.summary["large_displacements"]["snaps"], result.samples["middle"]
-    # A part that arrives bowed far the other way sinks without a jump.
-    assert 0.7 * np.mean(middle < -3) < snap["share"] <= np.mean(middle < -3) + 0.01
+    # Raising gravity in 128 steps shows a jump for bows from −1.35 σ to −0.55 σ. Beyond them it sinks smoothly.
+    assert snap["share"] == approx(ndtr(-0.55) - ndtr(-1.35), abs=0.03)
+    assert np.mean(middle < -3) == approx(ndtr(-0.55), abs=0.03)
     assert snap["at"] == approx([450, 300, 6], abs=51)
     (warning,) = (text for text in result.summary["warnings"] if "snap" in text)
     assert f'part "skin" snaps through or buckles near (450, 300, 6) in {snap["share"]:.0%}' in warning

@@ -10,13 +10,12 @@ from scipy.spatial.transform import Rotation
 
 from beams import MIDDLE, SPAN, WIDTH, rigidity, strip, supports
 from casm_solver import StudyError, parse_study
-from casm_solver.mechanics import descent
 from casm_solver.process.large import LargeProcess
 from casm_solver.process.model import build_model
 from casm_solver.process.simulation import Process
 from large_problems import cantilever, pinched_hemisphere, rolled_up, skin
-from meshing import SHAPES
-from studies import X, lap_joint, locator, mapped, named, solve, study, tag
+from meshing import SHAPES, rectangle
+from studies import GRAVITY, X, Y, fixture, lap_joint, locator, mapped, named, part, solve, study, tag
 
 seeded = settings(derandomize=True, deadline=None, max_examples=3, database=None)
 
@@ -152,9 +151,43 @@ def test_a_gun_does_not_twist_sheets_that_have_slid_on_each_other(tmp_path, gun)
 
 
 def test_a_solve_that_does_not_come_to_rest_is_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(descent, "_ITERATIONS", 3)
+    monkeypatch.setattr("casm_solver.process.large.ITERATIONS", 3)
     with pytest.raises(StudyError, match=r'station "main".*did not converge: part "skin" .* at \(.*Support it'):
         solve(skin(tmp_path))
+    found = solve(skin(tmp_path, method="linear")).summary
+    assert "far out of their range" in found["warnings"][0] and found["kpcs"]["middle"]["model_error"]["mean"] > 6
+
+
+def test_a_snap_is_found_beside_a_bay_that_sags_much_further(tmp_path):
+    def at(x, y):
+        return x, y, 4 * 4.4 * y / 600 * (1 - y / 600) * np.clip((1300 - x) / 400, 0, 1)
+
+    blocks = [(x, y) for x in (50, 450, 850, 1100, 1300, 1950) for y in (50, 300, 550) if (x, y) != (450, 300)]
+    pins = [locator("hole", "A", "hole", at(250, 300)), locator("slot", "A", "slot", at(1200, 300), Y)]
+    tables = study(
+        [part(tmp_path, "A", lambda u, v: at(2000 * u, 600 * v), 20, 6, thickness=0.7)],
+        [*(locator(f"block {x} {y}", "A", "block", at(x, y)) for x, y in blocks), *pins],
+        kpcs=[tag("crowned", "A", at(450, 300)), tag("flat", "A", at(1625, 300))],
+        **{"gravity": GRAVITY, "samples": 1, "displacements": "auto"},
+    )
+    found = solve(tables).summary
+    (snap,) = found["large_displacements"]["snaps"]
+    assert found["kpcs"]["flat"]["mean"] < 2.5 * found["kpcs"]["crowned"]["mean"] < 0
+    assert snap["at"][:2] == approx([450, 300], abs=51)
+
+
+@pytest.mark.parametrize("twist", [1.5, 2])
+def test_a_plate_that_rocks_on_four_rests_stays_on_the_side_that_it_fell_to(tmp_path, twist):
+    tables = study(
+        [part(tmp_path, "A", rectangle((0, 600), (0, 400)), 8, 6, thickness=3)],
+        fixture("A", [(50, 50), (50, 350), (550, 50), (550, 350)], (150, 200), (450, 200), kind="rest"),
+        kpcs=[tag("corner", "A", [600, 400, 0])],
+        variations=[{"name": "twist", "part": "A", "kind": "twist", "sd": [twist]}],
+        gravity=GRAVITY,
+    )
+    small, large = (solve(tables, displacements=choice) for choice in ("small", "large"))
+    assert np.mean(np.abs(large.samples["corner"] - small.samples["corner"]) < 0.02) > 0.95
+    assert large.summary["warnings"] == small.summary["warnings"] != []
 
 
 def test_a_part_that_turns_far_gets_a_warning(tmp_path):

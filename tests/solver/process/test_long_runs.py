@@ -26,8 +26,10 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture
 def factorised(monkeypatch):
-    counts, factorise = [], stiffness._on_springs
-    monkeypatch.setattr(stiffness, "_on_springs", lambda mesh, x: counts.append(len(mesh.points)) or factorise(mesh, x))
+    counts, factorise = [], stiffness.on_springs
+    monkeypatch.setattr(
+        stiffness, "on_springs", lambda matrix, mesh, x: counts.append(len(mesh.points)) or factorise(matrix, mesh, x)
+    )
     return counts
 
 

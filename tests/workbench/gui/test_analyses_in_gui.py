@@ -24,7 +24,7 @@ def has_label(text):
 
 def set_the_method(study):
     screen.click_in_tree(study, times=2)
-    always = {"name", "method", "seed", "contact", "gravity", "min_cpk", "index"}
+    always = {"name", "method", "seed", "contact", "gravity", "displacements", "min_cpk", "index"}
     touching = {"contact_spacing", "contact_distance", "contact_unjoined"}
     for method, own in (
         ("linear", set()),
