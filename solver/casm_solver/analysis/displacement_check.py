@@ -125,7 +125,7 @@ def _figures_that_matter(pilot: Pilot) -> tuple[list[Key], np.ndarray]:
     Also returns how many times the error of a final KPC each of them may have.
     """
     final, study = list(pilot.model.final_keys.values()), pilot.model.study
-    limited = {("locator", x.name) for x in study.locators if x.max_force is not None}
+    limited: set[Key] = {("locator", x.name) for x in study.locators if x.max_force is not None}
     limited |= {("tool", table_of(x), x.name) for x in study.joints if x.max_force is not None}
     keys = final + [key for key in pilot.small.figures if key not in final and (key[0] == "kpc" or key[:-1] in limited)]
     return keys, np.where(np.arange(len(keys)) < len(final), 1, _WITHOUT_A_VERDICT)

@@ -137,6 +137,6 @@ def _snap_warnings(snaps: list[Figures], among: int, use: str) -> Iterator[str]:
         which = f"the {among} assemblies that were checked" if use == "checked" else "the assemblies"
         yield (
             f'part "{snap["part"]}" snaps through or buckles near {triple(snap["at"], 1)} in {share} of {which}, in '
-            f"{snap['when']}. Its KPCs jump there, so their mean and sd do not describe them. Support or stiffen the "
-            "sheet there, or give it more crown."
+            f"{snap['when']}. Its KPCs jump there, so no mean, sd or fitted curve describes them. Support or stiffen "
+            "the sheet there, or give it more crown."
         )
