@@ -212,16 +212,28 @@ def _off(ours: np.ndarray, theirs: np.ndarray) -> float:
     return float(np.abs(ours - theirs).max() / np.abs(theirs).max())
 
 
+def stated_errors(tables: Tables, values: np.ndarray) -> np.ndarray:
+    """How far `model_error` lets one sample be off: the error of the mean, and that of σ as far out as it lies."""
+    kpcs = casm_solver.run(casm_solver.parse_study(tables)).summary["kpcs"].values()
+    errors = np.array([[kpc["model_error"][key] for key in ("mean", "sd")] for kpc in kpcs])
+    distances = np.abs(values - [kpc["mean"] for kpc in kpcs]) / [kpc["sd"] for kpc in kpcs]
+    return errors[:, 0] + distances * errors[:, 1]
+
+
 def comparison(build: Callable[..., Tables], cases: list[tuple[int, float]]) -> Iterator[str]:
     """Each case is a sample and a tolerance."""
     with tempfile.TemporaryDirectory() as name:
         names = [kpc["name"] for kpc in build(Path(name))["kpc"]]
-        yield f"| Sample | Tolerance | {' | '.join(names)} | Off |"
-        yield "|---" * (len(names) + 3) + "|"
+        yield f"| Sample | Tolerance | {' | '.join(names)} | Off | Covered |"
+        yield "|---" * (len(names) + 4) + "|"
         for sample, tolerance in cases:
-            ours, theirs, _ = side_by_side(build(Path(name), tolerance=tolerance), sample, Path(name))
+            tables = build(Path(name), tolerance=tolerance)
+            ours, theirs, _ = side_by_side(tables, sample, Path(name))
             pairs = " | ".join(f"{a:.4f} / {b:.4f}".replace("-", "−") for a, b in zip(ours, theirs, strict=True))
-            yield f"| {sample} | {tolerance:g} | {pairs} | {_off(ours, theirs):.1%} |"
+            off = _off(ours, theirs)
+            mark = ", **missed**" if off > 0.03 and np.abs(ours - theirs).max() > 0.005 else ""
+            covered = np.count_nonzero(np.abs(ours - theirs) <= stated_errors(tables, ours))
+            yield f"| {sample} | {tolerance:g} | {pairs} | {off:.1%}{mark} | {covered} of {len(names)} |"
 
 
 def halved_spacing(path: Path = CROSS_MEMBER, samples: int = 1000) -> Iterator[str]:
