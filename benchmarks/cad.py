@@ -27,6 +27,8 @@ def inside():
     study = api.propose_study(doc)
     proposed = time.perf_counter()
     if not os.environ.get("PROPOSE_ONLY"):
+        if hasattr(study, "Displacements"):  # the first release has small ones only
+            api.edit(study, displacements="small")
         api.run(study)
     Path("seconds.txt").write_text(f"{proposed - imported} {time.perf_counter() - started}")
 

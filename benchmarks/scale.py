@@ -15,7 +15,8 @@ WHOLE = {"parts": 20, "nodes_a_part": 10_000, "samples": 1000}
 def measured(sizes):
     with tempfile.TemporaryDirectory() as folder:
         path = save(body(Path(folder), **sizes), Path(folder))
-        return whole_command([sys.executable, "-m", "casm_solver", "run", path, "--out", folder], CASM_CACHE="off")
+        command = [sys.executable, "-m", "casm_solver", "run", path, "--out", folder, "--displacements", "small"]
+        return whole_command(command, CASM_CACHE="off")
 
 
 def rows():
