@@ -178,7 +178,7 @@ class KpcResult(TypedDict):
     capability_bounds: The `[low, high]` on which `certain` is judged: see [Certain](results.md#certain). `null` without
         a `capability`, or if the samples are too few for an interval. An older result does not have this key.
     certain: False if `capability_bounds` holds `min_cpk`, if the samples are too few for an interval, or if the KPC
-        passes while no source reaches it.
+        passes while no source reaches it or while a sheet snaps through.
     model_error: The estimated error of `mean` and `sd`, from what the run left out; `null` if the run did not estimate
         it. An older result does not have this key.
     out_of_spec: The share outside the limits. For `monte-carlo` it is counted; if no sample was bad it is the fitted

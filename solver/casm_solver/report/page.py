@@ -19,7 +19,7 @@ from casm_solver.study.schema import TOOLS
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 NO_PICTURES = "This report has no pictures, because it was written without the Python package matplotlib."
 _MODEL = (
-    "Displacements are small, and the sheets stay linear elastic: nothing yields or buckles.",
+    "The sheets stay linear elastic: nothing yields.",
     "Contact has no friction.",
     "Locators and weld guns are rigid.",
     "Welding brings no heat, so nothing shrinks or distorts from it.",
