@@ -173,6 +173,12 @@ class Step:
         values = free_values[self.read] + self._readers[0] @ forces[self._acting] + self._readers[1] @ anchors
         return State(forces, anchors, values + self.sag[self.read, None], gaps, bool(motions.any()))
 
+    def hand_on(self, state: State, free_values: np.ndarray, guess: np.ndarray) -> None:
+        """Readies both arrays for the next step: new joints take `state` for their zero, and its forces are guessed."""
+        frozen = joined(*(joint.frozen for joint in self.plan.closing))
+        free_values[frozen] -= state.values[: len(frozen)]
+        guess[self.plan.pushing] = state.forces[self.plan.pushing]
+
     def loading(self, state: State, name: str) -> np.ndarray:
         """All that moves one part, a column for each sample. `CondensedPart.split` names the pieces."""
         number = self.plan.parts.index(name)

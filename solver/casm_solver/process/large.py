@@ -104,9 +104,7 @@ class LargeProcess:
                 start = Start(free_values, guess, offsets)
                 found = settle(descent, [parts[name] for name in plan.parts], start, self.tolerance)
             models |= zip(plan.parts, descent.models, strict=True)
-            frozen = joined(*(joint.frozen for joint in plan.closing))
-            free_values[frozen] -= found.state.values[: len(frozen)]
-            guess[plan.pushing] = found.state.forces[plan.pushing]
+            step.hand_on(found.state, free_values, guess)
             yield Settled(step, found.state, parts, dict(zip(plan.parts, found.snaps, strict=True)))
 
     def _with_pins(self, free_values: np.ndarray, draws: np.ndarray) -> Iterator[tuple[Step, Play | None, np.ndarray]]:

@@ -19,7 +19,6 @@ from casm_solver.mechanics.condense import CondensedPart
 from casm_solver.mechanics.contact import gaps_beyond
 from casm_solver.mechanics.joints.protocol import PlacedJoint
 from casm_solver.mechanics.plan import Plan
-from casm_solver.mechanics.rows import joined
 from casm_solver.mechanics.step import State, Step
 from casm_solver.process.readers import reader
 from casm_solver.study.schema import Study
@@ -180,9 +179,7 @@ def _solve(model: _Built, draws: np.ndarray) -> _Steps:
     for plan in model.plans:
         step = Step(plan, model.parts, model.owners)
         state = step.solve(values, guess)
-        frozen = joined(*(joint.frozen for joint in plan.closing))
-        values[frozen] -= state.values[: len(frozen)]
-        guess[plan.pushing] = state.forces[plan.pushing]
+        step.hand_on(state, values, guess)
         steps.append((plan, {name: step.loading(state, name) for name in plan.parts}))
     return steps
 

@@ -77,9 +77,7 @@ class Process:
                     state = self.plays[step].solve(free_values, guess, offsets)
                 else:
                     state = step.solve(free_values, guess)
-            frozen = joined(*(joint.frozen for joint in step.plan.closing))
-            free_values[frozen] -= state.values[: len(frozen)]
-            guess[step.plan.pushing] = state.forces[step.plan.pushing]
+            step.hand_on(state, free_values, guess)
             yield step, state
 
     def simulate(self, draws: np.ndarray, means: np.ndarray | None = None) -> Outcome:
