@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from casm_solver.mechanics.condense import CondensedPart
-from casm_solver.shell.mesh import unknowns_of
 from casm_solver.variation.shape import Shape
 
 _AT_ONCE = 32  # ports; each takes a value for every unknown of the mesh
@@ -17,12 +16,10 @@ def reader(part: CondensedPart, shapes: Sequence[Shape], ports: sparse.csr_matri
 
     Its first column is a constant. The others act on the draws of the part's `shapes`, and then on its `Step.loading`.
     """
-    sheet, count, by_column = part.sheet, ports.shape[0], sparse.csc_matrix(ports)
+    sheet, count = part.sheet, ports.shape[0]
     constant, patterns = np.zeros(count), []
     for shape in shapes:
-        effects = np.zeros((count, 1 + shape.count))
-        for nodes, values in shape.in_pieces(np.unique(ports.indices // 6)):
-            effects += by_column[:, unknowns_of(nodes)] @ values.reshape(6 * len(nodes), -1)
+        effects = shape.read_by(ports)
         constant += effects[:, 0]
         patterns.append(effects[:, 1:])
     of_loading = []

@@ -3,9 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
-from casm_solver.shell.mesh import unknowns_of
 from casm_solver.study.scatter import Variation
 from casm_solver.variation import forms
 from casm_solver.variation.flange import flange_turn
@@ -22,10 +20,7 @@ def shape_source(variation: Variation, datums: Datums, folder: Path) -> Source:
     The path of a measured table starts at `folder`.
     """
     part, (shape, law) = datums.part, _shape(variation, datums, folder)
-    ports = sparse.csc_matrix(part.ports)
-    effects = np.zeros((len(part.rows), 1 + shape.count))
-    for nodes, values in shape.in_pieces(np.unique(part.ports.indices // 6)):
-        effects += ports[:, unknowns_of(nodes)] @ values.reshape(6 * len(nodes), -1)
+    effects = shape.read_by(part.ports)
     if isinstance(shape, ProfileShape):
         used, zone = shape.used, shape.zone
     else:

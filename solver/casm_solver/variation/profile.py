@@ -92,23 +92,19 @@ class ProfileShape(Shape):
         """The mean and the patterns along the normal, (nodes, 1 + patterns)."""
         return self._with_mean(self._field.values(self._mesh.points[nodes]))
 
-    def _read_by(self, ports: sparse.csr_matrix) -> np.ndarray:
-        nodes = np.unique(ports.indices // 6)
-        return ports[:, unknowns_of(nodes)] @ self.at(nodes).reshape(6 * len(nodes), -1)
-
     def _correction_at(self, datums: list[Attachment]) -> tuple[sparse.csr_matrix, np.ndarray]:
         """The slight shift of the nodes round each datum that makes it zero between the nodes too, as two factors."""
         ports = sparse.vstack([each.rows(each.direction(None)) for each in datums], format="csr")
         is_translation = np.arange(ports.shape[1]) % 6 < 3
         spread = sparse.csr_matrix(ports.multiply(is_translation).T)
-        return spread, np.linalg.lstsq((ports @ spread).toarray(), self._read_by(ports), rcond=1e-2)[0]
+        return spread, np.linalg.lstsq((ports @ spread).toarray(), self.read_by(ports), rcond=1e-2)[0]
 
     def _undone_by(self, fixture: Datums, nodes: np.ndarray) -> np.ndarray:
         """The share of `_deviations` that is a rigid motion which the part's first fixture takes out."""
         if not (rows := [port[1] for _, _, port in fixture.zeros([])]):
             return np.zeros((len(nodes), 1 + self.count))
         ports, rigid = sparse.vstack(rows, format="csr"), fixture.part.sheet.rigid_modes
-        motions = np.linalg.lstsq(ports @ rigid, self._read_by(ports), rcond=1e-3)[0]
+        motions = np.linalg.lstsq(ports @ rigid, self.read_by(ports), rcond=1e-3)[0]
         mitres = self._mitres[nodes]
         normals = mitres / np.maximum(dot(mitres, mitres), 1)[:, None]  # on a crease, the mean of its faces'
         return np.einsum("ni,nij->nj", normals, rigid.reshape(-1, 6, 6)[nodes, :3]) @ motions

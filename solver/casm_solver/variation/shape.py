@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
+from casm_solver.shell.mesh import unknowns_of
 from casm_solver.study.scatter import Variation
 from casm_solver.variation.laws import sd_of
 
@@ -29,6 +31,13 @@ class Shape:
         """Yields a few nodes at a time with what `at` gives for them, to bound the memory."""
         for piece in np.array_split(nodes, min(1 + len(nodes) * self.count // 500_000, len(nodes))):
             yield piece, self.at(piece)
+
+    def read_by(self, ports: sparse.csr_matrix) -> np.ndarray:
+        """What `ports` (k, 6n) read of the mean and of each pattern, (k, 1 + patterns)."""
+        by_column, effects = sparse.csc_matrix(ports), np.zeros((ports.shape[0], 1 + self.count))
+        for nodes, values in self.in_pieces(np.unique(ports.indices // 6)):
+            effects += by_column[:, unknowns_of(nodes)] @ values.reshape(6 * len(nodes), -1)
+        return effects
 
 
 class NodalShape(Shape):
