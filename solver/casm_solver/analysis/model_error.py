@@ -73,10 +73,9 @@ def element_errors(pilot: Pilot) -> Errors:
     """An allowance for the shell elements themselves, which no run measures: a share of how far a KPC's parts bend."""
     random, bends = pilot.is_random, {}
     for name, part in pilot.model.parts.items():
-        loading = pilot.small.parts[name][sum(shape.count for shape in pilot.model.shapes(name)) :, random]
+        loading = pilot.small.parts[name][pilot.model.pattern_count(name) :, random]
         moved = part.displacements(loading) + pilot.differences.moved[name][..., random]
-        modes = part.sheet.rigid_modes.reshape(-1, 6, 6)[:, :3]
-        moved -= modes @ np.linalg.lstsq(modes.reshape(-1, 6), moved.reshape(-1, moved.shape[2]), rcond=None)[0]
+        moved = part.sheet.without_rigid_motion(moved)
         sizes = moved.mean(axis=2), moved.std(axis=2, ddof=1)
         bends[name] = [np.linalg.norm(each, axis=1).max() for each in sizes]
     by_kpc = np.reshape([np.max([bends[name] for name in kpc.parts], axis=0) for kpc in pilot.model.kpcs], (-1, 2))

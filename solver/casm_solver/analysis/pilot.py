@@ -68,7 +68,7 @@ def differences(
     def solve(samples: np.ndarray) -> Differences:
         solved, moved = large.solve(draws[:, samples], None if means is None else means[:, samples]), {}
         for name, own in solved.moved.items():
-            loading = small.parts[name][sum(shape.count for shape in model.shapes(name)) :, samples]
+            loading = small.parts[name][model.pattern_count(name) :, samples]
             moved[name] = (own - large.small.displacements(name, loading)).astype(np.float32)
         figures = {key: rows - small.figures[key][:, samples] for key, rows in solved.outcome.figures.items()}
         return Differences(figures, moved, solved.snaps, solved.outcome.warnings)

@@ -10,6 +10,7 @@ from casm_solver.analysis.checkpoint import Checkpoint
 from casm_solver.analysis.contributors import Regression
 from casm_solver.analysis.corrected import CorrectedProcess
 from casm_solver.analysis.intervals import Figures, with_intervals
+from casm_solver.analysis.model_error import kpc_values
 from casm_solver.analysis.probes import Probes
 from casm_solver.analysis.statistics import RunningMoments
 from casm_solver.base import limits
@@ -94,8 +95,7 @@ class Sampler:
             replicates = replicate_of(self.done, draws.shape[1])
             self.done += len(replicates)
             self.keys = list(outcome.figures)
-            kpcs = [measured(outcome.figures[key]) for key in final.values()]
-            self.kpc_values.append(np.reshape(kpcs, (-1, len(replicates))))
+            self.kpc_values.append(kpc_values(self.model, outcome))
             self.figures.add(np.array([measured(rows) for rows in outcome.figures.values()]), replicates)
             if self.regression:
                 self.regression.add(draws, {name: outcome.figures[key] for name, key in final.items()}, replicates)

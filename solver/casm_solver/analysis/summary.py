@@ -50,12 +50,10 @@ def summarise(
     kpcs = {kpc.name: _kpc(kpc, widened[kpc.name], model, estimate, shifts[kpc.name]) for kpc in study.kpcs}
     doubts = tables.warnings(kpcs)
     unreached = unreached_kpcs(model, kpcs)
-    for placed in unreached:
-        if kpcs[placed.kpc.name]["passes"]:  # the missing scatter could not mend a failure
-            kpcs[placed.kpc.name]["certain"] = False
-    for kpc in kpcs.values():
-        if kpc["passes"] and estimate.notes.snaps:  # no index describes a KPC that jumps
-            kpc["certain"] = False
+    # No index describes a KPC that jumps, so a snap casts doubt on all.
+    for name in kpcs if estimate.notes.snaps else (placed.kpc.name for placed in unreached):
+        if kpcs[name]["passes"]:  # neither a snap nor the missing scatter could mend a failure
+            kpcs[name]["certain"] = False
     doubts += unreached_warnings(model, unreached)
     strained = deformations(process, estimate.notes.strains)
     verdicts = [kpc["passes"] for kpc in kpcs.values() if kpc["passes"] is not None]

@@ -10,7 +10,8 @@ from casm_solver.base.errors import quoted
 from casm_solver.mechanics.ports import point_attachment
 from casm_solver.mechanics.tags import PlacedKpc
 from casm_solver.process.model import Model
-from casm_solver.shell.mesh import Mesh, dot
+from casm_solver.shell.mesh import Mesh
+from casm_solver.shell.outline import Outline
 from casm_solver.study.schema import PINS, Locator
 from casm_solver.variation.sources import Source
 
@@ -108,7 +109,6 @@ def _holding_locator(model: Model, placed: PlacedKpc) -> Locator | None:
 
 def _is_across_an_edge(mesh: Mesh, point: np.ndarray, direction: np.ndarray) -> bool:
     """Whether a free edge lies near the point, and `direction` leads across it."""
-    ends, leaving = mesh.boundary
-    starts, sides = mesh.points[ends[:, 0]], mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
-    nearest = starts + np.clip(dot(point - starts, sides) / dot(sides, sides), 0, 1)[:, None] * sides
-    return bool(((np.linalg.norm(nearest - point, axis=1) <= _NEAR) & (np.abs(leaving @ direction) > _ALIGNED)).any())
+    outline = Outline(mesh)
+    _, distances = outline.nearest(point)
+    return bool(((distances <= _NEAR) & (np.abs(outline.outward @ direction) > _ALIGNED)).any())

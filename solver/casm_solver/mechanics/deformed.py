@@ -95,9 +95,8 @@ class Linearised:
 
     def bending(self, move: np.ndarray) -> np.ndarray:
         """How far a `move` (6n, samples) takes each node, apart from its best rigid motion, (n, samples)."""
-        moves = move.reshape(-1, 6, move.shape[1])[:, :3].reshape(-1, move.shape[1])
-        rigid = np.linalg.qr(self.part.sheet.rigid_modes.reshape(-1, 6, 6)[:, :3].reshape(-1, 6))[0]
-        return np.linalg.norm((moves - rigid @ (rigid.T @ moves)).reshape(-1, 3, move.shape[1]), axis=1)
+        moves = move.reshape(-1, 6, move.shape[1])[:, :3]
+        return np.linalg.norm(self.part.sheet.without_rigid_motion(moves), axis=1)
 
     def strains(self, step: np.ndarray) -> np.ndarray:
         """How the strains change with a small `step` (6n, samples) of the nodes."""

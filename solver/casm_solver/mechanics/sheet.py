@@ -97,6 +97,16 @@ class Sheet:
         """The six rigid motions of the nodes, (6n, 6)."""
         return stiffness.rigid_modes(self.mesh.points, self.centre, self.radius)
 
+    @cached_property
+    def _rigid_basis(self) -> np.ndarray:
+        """Orthonormal columns (3n, 6) that span how rigid motions move the nodes."""
+        return np.linalg.qr(self.rigid_modes.reshape(-1, 6, 6)[:, :3].reshape(-1, 6))[0]
+
+    def without_rigid_motion(self, moves: np.ndarray) -> np.ndarray:
+        """What is left of the nodes' `moves` (n, 3, samples) once each sample's best rigid motion is taken out."""
+        columns = moves.reshape(-1, moves.shape[2])
+        return (columns - self._rigid_basis @ (self._rigid_basis.T @ columns)).reshape(moves.shape)
+
     def heights(self, points: np.ndarray) -> Heights:
         """How far `points` (k, 3) lie above the true mid-surface, as closely as a gap to another sheet needs it."""
         return self._surface.heights(points, self.projector.project(points))

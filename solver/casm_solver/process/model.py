@@ -119,6 +119,10 @@ class Model:
         """The shapes of a part's variations, in the order of the sources."""
         return [source.shape for source in self.sources if source.part == part and source.shape]
 
+    def pattern_count(self, part: str) -> int:
+        """How many patterns a part's variations have. In `Outcome.parts`, the part's loading follows their draws."""
+        return sum(shape.count for shape in self.shapes(part))
+
     def shape_draws(self, part: str, draws: np.ndarray) -> list[np.ndarray]:
         """The rows of `draws` that belong to a part's variations, one array for each."""
         return [draws[span] for source, span in self.spans if source.part == part]
