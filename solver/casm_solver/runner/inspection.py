@@ -95,7 +95,7 @@ def _shift(replay: Replay, request: Request) -> dict[str, Frame]:
     means = np.array([[0, source.name == request.source] for source in model.sources], float)
     parts, moved = replay.simulator.simulate(np.zeros((model.variables, 2)), means).parts, {}
     for name in replay.parts:
-        start = sum(shape.count for shape in model.shapes(name))
+        start = model.pattern_count(name)
         moved[name] = replay.simulator.displacements(name, np.diff(parts[name][start:]))[..., 0]
         for shape in (source.shape for source in own if source.part == name and source.shape):
             for nodes, values in shape.in_pieces(np.arange(len(moved[name]))):
@@ -113,23 +113,30 @@ class _Moment:
 
     step: Step
     state: State
-    moved: Callable[[str], np.ndarray]  # how a part's nodes have moved, (nodes, 3), summed over the samples
+    motion: Callable[[str], np.ndarray]  # of a part, summed over the samples: see `_moved`
+
+
+def _moved(replay: Replay, name: str, motion: np.ndarray) -> np.ndarray:
+    """How a part's nodes have moved, (nodes, 3).
+
+    With small displacements, `motion` is the part's loading: it can be added up first, and then costs one solve.
+    """
+    return motion if replay.large else replay.process.displacements(name, motion[:, None])[..., 0]
+
+
+def _small_moment(step: Step, state: State) -> _Moment:
+    return _Moment(step, state, lambda name: step.loading(state, name).sum(axis=1))
 
 
 def _moments(replay: Replay, process: Process, draws: np.ndarray, free_values: np.ndarray) -> Iterator[_Moment]:
     """Solves the steps of a process in turn, with large displacements if the run needed them."""
-
-    def small(step: Step, state: State) -> _Moment:
-        return _Moment(
-            step, state, lambda x: process.displacements(x, step.loading(state, x).sum(axis=1, keepdims=True))[..., 0]
-        )
 
     def large(settled: Settled) -> _Moment:
         return _Moment(settled.step, settled.state, lambda name: settled.moved(name).sum(axis=2))
 
     if replay.large:
         return map(large, replay.large.along(process).states(draws))
-    return starmap(small, process.states(free_values, draws))
+    return starmap(_small_moment, process.states(free_values, draws))
 
 
 def _contact(replay: Replay, request: Request) -> dict[str, Frame]:
@@ -144,7 +151,7 @@ def _contact(replay: Replay, request: Request) -> dict[str, Frame]:
             for name, nodes in touching.items():
                 if label:
                     sums["touches", label, name] = nodes.count(moment.step.plan, moment.state)
-                    sums["moved", label, name] = moment.moved(name)
+                    sums["motion", label, name] = moment.motion(name)
         return sums
 
     if replay.large is None:
@@ -161,7 +168,7 @@ def _contact(replay: Replay, request: Request) -> dict[str, Frame]:
     means = {key: values / total for key, values in sums.items()}
     unstressed, frames = {name: model.unstressed(name, means["draws",])[:, :3] for name in touching}, {}
     for label in filter(None, labels):
-        moved = {name: unstressed[name] + means["moved", label, name] for name in touching}
+        moved = {name: unstressed[name] + _moved(replay, name, means["motion", label, name]) for name in touching}
         frames[label] = Frame({name: means["touches", label, name] for name in touching}, moved, note=note)
     return frames
 
@@ -173,7 +180,7 @@ def _sample(replay: Replay, request: Request) -> dict[str, Frame]:
     unstressed = {name: model.unstressed(name, draws)[:, :3, 0] for name in replay.parts}
 
     def frame(moment: _Moment, note: str = "") -> Frame:
-        moved = {name: (unstressed[name] + moment.moved(name)).astype(np.float32) for name in unstressed}
+        moved = {x: (unstressed[x] + _moved(replay, x, moment.motion(x))).astype(np.float32) for x in unstressed}
         kpcs = {kpc.name: float(measured(rows)[0]) for kpc, rows in moment.step.kpc_values(moment.state)}
         plan = moment.step.plan
         acting = set(joined(plan.holding, plan.pushing, *(joint.frozen for joint in plan.closing)).tolist())
@@ -183,7 +190,7 @@ def _sample(replay: Replay, request: Request) -> dict[str, Frame]:
     def placed(clamped: int) -> Frame:
         step, state, note = placed_state(model, process.steps[clamped].plan, draws, free_values)
         if replay.large is None:
-            return frame(_Moment(step, state, lambda x: process.displacements(x, step.loading(state, x))[..., 0]), note)
+            return frame(_small_moment(step, state), note)
         until_then = Process(model, [*(earlier.plan for earlier in process.steps[:clamped]), step.plan])
         return frame(list(_moments(replay, until_then, draws, free_values))[-1], note)
 
