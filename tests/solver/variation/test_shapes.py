@@ -38,7 +38,8 @@ def test_a_profile_too_short_for_the_mesh_is_right_or_warned_of(tmp_path, length
     if length < 30:
         assert "correlation_length is short for elements of 20 mm" in summary["warnings"][0]
     else:
-        assert not [warning for warning in summary["warnings"] if "correlation_length" in warning]
+        (warning,) = summary["warnings"]  # short waves without datums, but none about the mesh
+        assert "of its parts leave the tolerance zone" in warning
         assert [kpc["sd"] for kpc in summary["kpcs"].values()] == approx(expected, rel=0.02)
 
 
