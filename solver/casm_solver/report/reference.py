@@ -36,7 +36,7 @@ def _lines() -> Iterator[str]:
         hints = get_type_hints(table)
         for keys, meaning in meanings_of(table):
             inner = [heading_of(each) for key in keys for each in _tables_in(hints[key])]
-            links = ", ".join(f"[{heading}](#{heading.lower().replace(' ', '-')})" for heading in inner)
+            links = ", ".join(f"[{heading}](#{_anchor(heading)})" for heading in inner)
             yield f"| {', '.join(f'`{key}`' for key in keys)} | {meaning}{f' See {links}.' if links else ''} |"
         yield ""
 
@@ -44,6 +44,11 @@ def _lines() -> Iterator[str]:
 def reference() -> str:
     """The text of docs/result-keys.md."""
     return "\n".join(_lines())
+
+
+def _anchor(heading: str) -> str:
+    """The name under which a Markdown page links to a heading."""
+    return heading.lower().replace("'", "").replace(" ", "-")
 
 
 if __name__ == "__main__":
